@@ -1,0 +1,39 @@
+// Compiles src/ to dist/.
+const { spawnSync } = require('node:child_process')
+const fs = require('node:fs')
+const path = require('node:path')
+const esbuild = require('esbuild')
+
+const root = path.join(__dirname, '..')
+const dist = (name) => path.join(root, 'dist', name)
+
+function compile() {
+  const tsc = spawnSync(process.execPath, [require.resolve('typescript/bin/tsc')], {
+    cwd: root,
+    stdio: 'inherit',
+  })
+  if (tsc.status !== 0) process.exit(1)
+}
+
+/** As a dependency, @babel/parser would bring along 3 MB that only its type definitions need. */
+function embedBabelParser() {
+  const file = dist('bundlers/reads/babel-parser.js')
+  const licence = fs.readFileSync(
+    path.join(require.resolve('@babel/parser/package.json'), '../LICENSE'),
+    'utf8',
+  )
+  esbuild.buildSync({
+    entryPoints: [file],
+    outfile: file,
+    allowOverwrite: true,
+    bundle: true,
+    minifyWhitespace: true,
+    lineLimit: 500,
+    platform: 'node',
+    banner: { js: `/*! Includes @babel/parser.\n\n${licence}*/` },
+  })
+}
+
+fs.rmSync(dist(''), { recursive: true, force: true })
+compile()
+embedBabelParser()

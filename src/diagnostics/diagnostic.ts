@@ -1,0 +1,68 @@
+import path from 'node:path'
+
+/** A spot in a file. `file` is absolute; lines and columns start at 1. */
+export interface Place {
+  file: string
+  line?: number
+  column?: number
+}
+
+/** One problem, as data. No field ever holds a secret. */
+export interface Diagnostic {
+  /** A stable name for the kind of problem. docs/messages.md lists them. */
+  code: string
+  severity: 'error' | 'warning'
+  message: string
+  remedy?: string
+  place?: Place
+}
+
+export function fault(code: string, message: string, remedy?: string, place?: Place): Diagnostic {
+  return { code, severity: 'error', message, remedy, place }
+}
+
+export function advice(code: string, message: string, remedy?: string, place?: Place): Diagnostic {
+  return { code, severity: 'warning', message, remedy, place }
+}
+
+export function isError(diagnostic: Diagnostic): boolean {
+  return diagnostic.severity === 'error'
+}
+
+/** Warnings that a value may not be what its author typed. `strict` makes errors of these. */
+const DAMAGE = new Set([
+  'cut-value',
+  'curly-quotes',
+  'guessed-encoding',
+  'ignored-line',
+  'mixed-encodings',
+  'more-damage',
+  'repeated-name',
+  'stray-annotation',
+  'swallowed-line',
+  'unclosed-quote',
+  'unset-reference',
+  'unsupported-reference',
+  'windows-path',
+])
+
+export function escalateDamage(diagnostic: Diagnostic): Diagnostic {
+  return DAMAGE.has(diagnostic.code) ? { ...diagnostic, severity: 'error' } : diagnostic
+}
+
+/** Relative inside the working directory, so that terminals and editors can link it. */
+export function showFile(file: string): string {
+  const relative = path.relative(process.cwd(), file)
+  const outside = relative === '' || relative.startsWith(`..${path.sep}`) || path.isAbsolute(relative)
+  return outside ? file : relative.split(path.sep).join('/')
+}
+
+export function showPlace({ file, line, column }: Place): string {
+  return [showFile(file), line, line && column].filter(Boolean).join(':')
+}
+
+/** Anything can be thrown, and errors from another realm fail `instanceof`. */
+export function messageOf(thrown: unknown): string {
+  const message = (thrown as { message?: unknown } | null | undefined)?.message
+  return typeof message === 'string' ? message : String(thrown)
+}

@@ -1,0 +1,47 @@
+import { fault, isError, type Diagnostic, type Place } from './diagnostic'
+import { renderAll, renderHeadline } from './render'
+
+const NAME = 'EnvbakeError'
+
+/** What envbake throws for bad input. It prints as its messages, with no stack trace. */
+export class EnvbakeError extends Error {
+  override readonly name = NAME
+  /** Every problem with its place and remedy. `message` has one line for each. */
+  readonly details: string
+  readonly diagnostics: readonly Diagnostic[]
+
+  constructor(diagnostics: readonly Diagnostic[]) {
+    // People's scripts match the missing-variable lines whole, so those carry no place.
+    super(
+      diagnostics
+        .map((one) => (one.code === 'missing-variable' ? one.message : renderHeadline(one)))
+        .join('\n'),
+    )
+    this.diagnostics = diagnostics
+    this.details = renderAll(diagnostics)
+    this.stack = this.details
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return this.details
+  }
+}
+
+export function isEnvbakeError(thrown: unknown): thrown is EnvbakeError {
+  return (thrown as Error | null | undefined)?.name === NAME
+}
+
+export function fail(code: string, message: string, remedy?: string, place?: Place): never {
+  throw new EnvbakeError([fault(code, message, remedy, place)])
+}
+
+/** The problems behind an error of ours. Any other error is a bug, and is thrown on. */
+export function diagnosticsOf(thrown: unknown): readonly Diagnostic[] {
+  if (isEnvbakeError(thrown)) return thrown.diagnostics
+  throw thrown
+}
+
+export function throwErrors(diagnostics: readonly Diagnostic[]): void {
+  const errors = diagnostics.filter(isError)
+  if (errors.length > 0) throw new EnvbakeError(errors)
+}

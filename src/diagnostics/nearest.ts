@@ -1,0 +1,43 @@
+const LONGEST_COMPARED = 100
+
+/** Edits between two names, a swap of neighbours counting as one. Gives up past `limit`. */
+function distance(a: string, b: string, limit: number): number {
+  let twoBack: number[] = []
+  let previous = Array.from({ length: b.length + 1 }, (_, index) => index)
+  for (let i = 1; i <= a.length; i++) {
+    const row = [i]
+    for (let j = 1; j <= b.length; j++) {
+      const replaced = previous[j - 1]! + (a[i - 1] === b[j - 1] ? 0 : 1)
+      const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1]
+      row[j] = Math.min(replaced, previous[j]! + 1, row[j - 1]! + 1, swapped ? twoBack[j - 2]! + 1 : Infinity)
+    }
+    if (Math.min(...row) > limit) return Infinity
+    twoBack = previous
+    previous = row
+  }
+  return previous[b.length]!
+}
+
+/** The candidate that `name` is most likely a slip for, if any is close enough. */
+export function findNearest(name: string, candidates: Iterable<string>): string | undefined {
+  if (name.length > LONGEST_COMPARED) return undefined
+  const wanted = name.toLowerCase()
+  let limit = Math.min(3, Math.floor(name.length / 3))
+  let nearest: string | undefined
+  for (const candidate of candidates) {
+    if (candidate === name || Math.abs(candidate.length - name.length) > limit) continue
+    const edits = distance(wanted, candidate.toLowerCase(), limit)
+    if (edits > limit) continue
+    nearest = candidate
+    limit = edits - 1
+  }
+  return nearest
+}
+
+const MOST_SUGGESTIONS = 50
+
+/** `findNearest` for a list of problems. It stops suggesting, so that many problems cost linear time. */
+export function createSuggester(candidates: () => Iterable<string>): (name: string) => string | undefined {
+  let left = MOST_SUGGESTIONS
+  return (name) => (left-- > 0 ? findNearest(name, candidates()) : undefined)
+}

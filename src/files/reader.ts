@@ -1,0 +1,53 @@
+import fs from 'node:fs'
+import type { Diagnostic } from '../diagnostics/diagnostic'
+import { readBytes, type FileBytes } from './bytes'
+import { decode } from './decode'
+
+function stampOf(file: string): string {
+  try {
+    const stats = fs.statSync(file, { bigint: true, throwIfNoEntry: false })
+    if (!stats?.isFile()) return stats ? 'other' : 'absent'
+    return `${stats.ino}:${stats.size}:${stats.mtimeNs}:${stats.ctimeNs}`
+  } catch {
+    return 'absent'
+  }
+}
+
+/** The one way to read a file during a load, so that what is read is exactly what is watched. */
+export class FileReader {
+  /** The files that gave content, in the order of reading. */
+  readonly loaded = new Set<string>()
+  private readonly stamps = new Map<string, string>()
+
+  constructor(private readonly report: (diagnostic: Diagnostic) => void) {}
+
+  /** Files to watch for changes. Pipes and folders are left out: a watcher that hashed a pipe would block. */
+  get present(): string[] {
+    return [...this.stamps].filter(([, stamp]) => stamp.includes(':')).map(([file]) => file)
+  }
+
+  /** Files to watch for appearing. */
+  get absent(): string[] {
+    return [...this.stamps].filter(([, stamp]) => stamp === 'absent').map(([file]) => file)
+  }
+
+  hasChanged(): boolean {
+    return [...this.stamps].some(([file, stamp]) => stampOf(file) !== stamp)
+  }
+
+  /** Watches a file, and says whether it exists. */
+  watch(file: string): boolean {
+    if (!this.stamps.has(file)) this.stamps.set(file, stampOf(file))
+    return this.stamps.get(file) !== 'absent'
+  }
+
+  read(file: string, encoding?: string): { kind: FileBytes['kind']; text?: string } {
+    this.watch(file)
+    const { kind, bytes } = readBytes(file)
+    if (!bytes) return { kind }
+    const { text, diagnostics } = decode(bytes, file, encoding)
+    if (!this.loaded.has(file)) diagnostics.forEach(this.report)
+    this.loaded.add(file)
+    return { kind, text }
+  }
+}

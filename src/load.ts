@@ -1,0 +1,280 @@
+import { escalateDamage, fault, type Diagnostic } from './diagnostics/diagnostic'
+import { diagnosticsOf } from './diagnostics/error'
+import { maskSecrets } from './diagnostics/mask'
+import { valueNode, type MapNode, type Secrecy } from './files/nodes'
+import { FileReader } from './files/reader'
+import { configure } from './options/configure'
+import { createSettings, isPrivateKey, type Settings, type Surroundings } from './options/settings'
+import type { Options } from './options/types'
+import { plainText, stack, writtenText, type Definition, type Definitions } from './resolve/definition'
+import { planFiles, type FilePlan } from './resolve/file-plan'
+import { blockLayer, readFileLayers, systemLayer, textOrValue, type FileOverrides } from './resolve/layers'
+import type { Resolver } from './resolve/resolver'
+import type { Scope } from './resolve/scope'
+import { isSensitive, showSecrecy, type Variables } from './resolve/variable'
+import { joinAll, type Task } from './tasks/task'
+import type { Declarations } from './validate/declaration'
+
+/** What the caller knows and the options do not say. */
+export interface LoadContext extends Partial<Surroundings> {
+  /** For a process that is about to run: every system variable counts, above the files or below them. */
+  realEnvironment?: 'wins' | 'loses'
+  fileOverrides?: FileOverrides
+  /** Stands in for the layered variables, before expansion. */
+  variables?: Readonly<Record<string, unknown>>
+  /** Stands in for the names of the example file. */
+  required?: readonly string[]
+  /** How far to go, for callers that need no values. */
+  until?: 'configured' | 'layered'
+}
+
+/** The result of a load. Bad input never throws: it is in `diagnostics`. */
+export interface Environment extends Omit<Scope, 'report'> {
+  readonly definitions: Definitions
+  readonly variables: Variables
+  readonly declarations: Declarations
+  /** Encrypted variables with no key. They are errors only for whoever needs them. */
+  readonly locked: ReadonlyMap<string, readonly Diagnostic[]>
+  /** Every text that must stay out of a browser's files, and why. */
+  readonly secrets: ReadonlyMap<string, Secrecy>
+  readonly diagnostics: readonly Diagnostic[]
+}
+
+class Load implements Scope {
+  readonly system
+  readonly files
+  settings: Settings
+  readonly definitions: Definitions = new Map()
+  readonly variables: Variables = new Map()
+  declarations: Declarations = new Map()
+  readonly locked = new Map<string, readonly Diagnostic[]>()
+  private readonly failed = new Set<string>()
+  private readonly diagnostics = new Set<Diagnostic>()
+  private document: MapNode = { kind: 'map', entries: new Map() }
+  private resolver?: Resolver
+  private readonly cwd
+
+  readonly report = (diagnostic: Diagnostic): void => void this.diagnostics.add(diagnostic)
+
+  constructor(private readonly context: LoadContext) {
+    this.system = context.system ?? process.env
+    this.cwd = context.cwd ?? process.cwd()
+    this.files = new FileReader(this.report)
+    this.settings = createSettings({}, { cwd: this.cwd, system: {} })
+  }
+
+  *run(options: Options): Task<void> {
+    const { mode, realEnvironment, until } = this.context
+    const { cwd, system } = this
+    const { settings, document, placeOf } = yield* configure(
+      options,
+      { cwd, system, mode },
+      this.files,
+      this.report,
+    )
+    this.settings = realEnvironment ? { ...settings, takesFromSystem: () => true } : settings
+    this.document = document
+    if (until === 'configured') return
+    const { schema, transforms, convert } = settings.options
+    const plan = planFiles(settings)
+
+    this.declareExample(plan)
+    if (schema) {
+      const { declareSchema } = require('./validate/schema') as typeof import('./validate/schema')
+      yield* declareSchema(schema, this.declarations, this, placeOf)
+    }
+    yield* this.layer(plan)
+    if (until === 'layered') return
+    yield* this.resolve()
+    if (transforms?.length && this.failed.size === 0) {
+      const { runTransforms } = require('./resolve/transforms') as typeof import('./resolve/transforms')
+      yield* runTransforms(this.variables, this, placeOf('transforms'))
+    }
+    if (schema || this.declarations.size > 0) yield* this.validate()
+    if (convert && convert !== 'schema') {
+      const { convertUntyped } = require('./validate/convert') as typeof import('./validate/convert')
+      convertUntyped(this.variables, convert === 'auto' ? {} : convert, this)
+    }
+    if (settings.options.runtime) this.refuseRuntimeSecrets()
+  }
+
+  /** A plain .env never needs the engine, so it is loaded on first use. */
+  private engine(): Resolver {
+    const { createResolver } = require('./sources/registry') as typeof import('./sources/registry')
+    return (this.resolver ??= createResolver(this, this.document, this.definitions))
+  }
+
+  private declareExample({ example }: FilePlan): void {
+    if (example === undefined) return
+    const { readExample } = require('./validate/example') as typeof import('./validate/example')
+    const declarations = (this.declarations = readExample(example, this, this.context.fileOverrides))
+    const { isSecret, isPublic, hasPublic } = this.settings
+    const visibility = (name: string): string | undefined => declarations.get(name)?.visibility
+    this.settings = {
+      ...this.settings,
+      isSecret: (name) => visibility(name) === 'secret' || isSecret(name),
+      isPublic: (name) => (visibility(name) === 'public' && !isPrivateKey(name)) || isPublic(name),
+      hasPublic: hasPublic || [...declarations.values()].some((one) => one.visibility === 'public'),
+    }
+    const { required } = this.context
+    if (!required) return
+    const wanted = new Set(required)
+    for (const one of declarations.values()) one.isRequired &&= wanted.has(one.name)
+    for (const name of wanted)
+      if (!declarations.has(name)) declarations.set(name, { name, isRequired: true, checks: [] })
+  }
+
+  private *layer(plan: FilePlan): Task<void> {
+    const { fileOverrides, realEnvironment, variables } = this.context
+    const { defaults, base, overrides } = readFileLayers(plan, this, fileOverrides)
+    const system = systemLayer(this)
+    const engine = this.document.entries.size > 0 || this.settings.options.sources ? this.engine() : undefined
+    if (engine) yield* engine.outside.prepare()
+    const block = engine && (yield* engine.stages.block('env'))
+    const layers: Definition[][] = [
+      [...this.declarations.values()].flatMap(({ name, default: text }) =>
+        text === undefined ? [] : [{ name, layer: 'schema default', node: valueNode(text) }],
+      ),
+      realEnvironment === 'loses' ? system : [],
+      defaults,
+      block ? blockLayer(block) : [],
+      base,
+      engine ? (yield* engine.stages.layers('env')).flatMap(blockLayer) : [],
+      overrides,
+      realEnvironment === 'loses' ? [] : system,
+    ]
+    for (const definition of layers.flat()) {
+      stack(this.definitions, definition)
+      engine?.own(definition)
+    }
+    if (variables) this.standIn(variables)
+  }
+
+  /** What comes back unchanged keeps its origin, and with it the rules for its expansion. */
+  private standIn(variables: Readonly<Record<string, unknown>>): void {
+    for (const name of this.definitions.keys())
+      if (variables[name] === undefined) this.definitions.delete(name)
+    for (const [name, value] of Object.entries(variables)) {
+      const current = this.definitions.get(name)
+      if (value === undefined || (current && writtenText(current) === value)) continue
+      const node = typeof value === 'string' ? textOrValue(value, this) : valueNode(JSON.stringify(value))
+      stack(this.definitions, {
+        name,
+        layer: 'code',
+        node,
+        quote: '',
+        inline: typeof value === 'string' ? undefined : { value },
+      })
+    }
+  }
+
+  private *resolve(): Task<void> {
+    const { isSecret, isPublic } = this.settings
+    const open = [...this.definitions.values()].filter((definition) => plainText(definition) === undefined)
+    const engine = open.length > 0 ? this.engine() : undefined
+    if (engine) yield* joinAll(open.map((definition) => engine.jobOf(definition)))
+
+    for (const [name, definition] of this.definitions) {
+      const value = plainText(definition)
+      if (value !== undefined) {
+        const secret = isSecret(name) && !isPublic(name) ? [name] : undefined
+        this.variables.set(name, { name, value, definition, secret, typed: definition.inline })
+        continue
+      }
+      const outcome = engine!.jobOf(definition).outcome!
+      if (!outcome.ok) this.noteFailure(name, diagnosticsOf(outcome.error))
+      else if (outcome.value.text !== undefined) {
+        const { text, secret, steps } = outcome.value
+        this.variables.set(name, { name, value: text, definition, secret, steps })
+      }
+    }
+  }
+
+  private noteFailure(name: string, diagnostics: readonly Diagnostic[]): void {
+    const isNeeded = this.declarations.get(name)?.isRequired || this.settings.isRuntime(name)
+    if (!isNeeded && diagnostics.every(({ code }) => code === 'no-private-key')) {
+      this.locked.set(name, diagnostics)
+      return
+    }
+    this.failed.add(name)
+    diagnostics.forEach(this.report)
+  }
+
+  private *validate(): Task<void> {
+    const { validate } = require('./validate/validate') as typeof import('./validate/validate')
+    const { variables, definitions, declarations } = this
+    const comesLater = (name: string): boolean =>
+      !this.context.realEnvironment && this.settings.isRuntime(name)
+    const isExcused = (name: string): boolean => this.failed.has(name) || comesLater(name)
+    yield* validate({ variables, definitions, declarations, isExcused }, this)
+  }
+
+  private refuseRuntimeSecrets(): void {
+    const { isRuntime, isSecret, isPublic, options } = this.settings
+    const listed = options.runtime!.filter(
+      (one) => typeof one === 'string' && /^[\w.-]+$/.test(one),
+    ) as string[]
+    for (const name of new Set([...this.variables.keys(), ...this.declarations.keys(), ...listed])) {
+      const variable = this.variables.get(name)
+      const secret = variable?.secret ?? (isSecret(name) && !isPublic(name) ? [name] : undefined)
+      if (!secret || !isRuntime(name)) continue
+      const message = `${name} is secret (${showSecrecy(secret)}), so it cannot be in \`runtime\`: anybody can read env.js.`
+      const remedy = 'Take it out of `runtime`, or list it in `public` if it is no secret.'
+      this.report(fault('secret-at-runtime', message, remedy, variable?.definition.place))
+    }
+  }
+
+  private collectSecrets(): Map<string, Secrecy> {
+    const { isSecret, isPublic } = this.settings
+    const all = [...this.variables.values()]
+    const secrets = new Map(all.flatMap(({ value, secret }) => (secret ? [[value, secret] as const] : [])))
+    // Another plugin may inline the shell, whatever `systemvars` says.
+    for (const name of Object.keys(this.system)) {
+      const value = isSecret(name) && !isPublic(name) ? this.system[name] : undefined
+      if (value && !secrets.has(value)) secrets.set(value, [name])
+    }
+    const published = this.resolver ? all.filter(({ name }) => isPublic(name)) : []
+    for (const [piece, secret] of this.resolver?.secretPieces ?? []) {
+      if (!secrets.has(piece) && !published.some(({ value }) => value.includes(piece)))
+        secrets.set(piece, secret)
+    }
+    return secrets
+  }
+
+  finish(): Environment {
+    const { settings, system, files, definitions, variables, declarations, locked } = this
+    const secrets = this.collectSecrets()
+    let diagnostics = [...this.diagnostics]
+    if (settings.options.strict) diagnostics = diagnostics.map(escalateDamage)
+    if (diagnostics.length > 0) {
+      const credentials = [...variables.values()]
+        .filter((one) => isSensitive(one, settings))
+        .map(({ value }) => value)
+      diagnostics = maskSecrets(diagnostics, [...secrets.keys(), ...credentials])
+    }
+    // With the example file unread we cannot tell what is secret, and a watching build still emits.
+    if (diagnostics.some(({ code }) => code === 'missing-example' || code === 'bad-annotation'))
+      variables.clear()
+    return Object.freeze({
+      settings,
+      system,
+      files,
+      definitions,
+      variables,
+      declarations,
+      locked,
+      secrets,
+      diagnostics,
+    })
+  }
+}
+
+export function* load(options: Options, context: LoadContext = {}): Task<Environment> {
+  const loading = new Load(context)
+  try {
+    yield* loading.run(options)
+  } catch (error) {
+    diagnosticsOf(error).forEach(loading.report)
+  }
+  return loading.finish()
+}

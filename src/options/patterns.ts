@@ -1,0 +1,31 @@
+/** Names, `*` globs and regular expressions. */
+export type PatternList = readonly (string | RegExp)[]
+
+export type Matcher = (name: string) => boolean
+
+export function escapeRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
+}
+
+/** `/…/flags`, for YAML, JSON and the command line, which have no RegExps of their own. */
+export function parseRegExp(text: string): RegExp | undefined {
+  const [, source, flags] = /^\/(.*)\/([a-z]*)$/s.exec(text) ?? []
+  try {
+    return source === undefined ? undefined : new RegExp(source, flags)
+  } catch {
+    return undefined
+  }
+}
+
+export function createMatcher(patterns: PatternList = []): Matcher {
+  const names = new Set<string>()
+  const expressions: RegExp[] = []
+  for (const pattern of patterns) {
+    if (typeof pattern !== 'string') expressions.push(pattern)
+    else if (pattern.startsWith('/')) expressions.push(parseRegExp(pattern)!)
+    else if (!pattern.includes('*')) names.add(pattern)
+    else expressions.push(new RegExp(`^${pattern.split(/\*+/).map(escapeRegExp).join('.*')}$`))
+  }
+  // `search` ignores `lastIndex`, which makes `test` skip every other name with the g flag.
+  return (name) => names.has(name) || expressions.some((expression) => name.search(expression) !== -1)
+}

@@ -1,0 +1,57 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import { DEFAULT_PATH, toPath, type Settings } from '../options/settings'
+
+export interface PlannedFile {
+  /** As the user wrote it, with the stage filled in. */
+  given: string
+  /** Whether its absence is normal, as long as some other env file is there. */
+  isOptional: boolean
+}
+
+/** Each list is lowest first. The stage's `env` block goes between `base` and `overrides`. */
+export interface FilePlan {
+  defaults?: string
+  example?: string
+  base: PlannedFile[]
+  overrides: PlannedFile[]
+}
+
+const STAGE = '[stage]'
+
+/** `path` + `suffix`. With a list or a `[stage]`, the most general such file that exists. */
+function companion(paths: readonly string[], suffix: string, { dir, stage }: Settings): string {
+  const named = paths.filter(Boolean).toReversed()
+  const candidates = [
+    ...named.map((one) => one.replaceAll(STAGE, () => stage)),
+    ...named.filter((one) => one.includes(STAGE)).map((one) => one.replace(/[._-]?\[stage\]/g, '')),
+  ].map((one) => one + suffix)
+  if (candidates.length <= 1) return candidates[0] ?? DEFAULT_PATH + suffix
+  return candidates.find((one) => fs.existsSync(path.resolve(dir, one))) ?? candidates[0]!
+}
+
+export function planFiles(settings: Settings): FilePlan {
+  const { stage, options } = settings
+  const { path: given = DEFAULT_PATH, cascade = false } = options
+  const paths = given === false ? [] : [given].flat().map(toPath)
+  const fill = (one: string | URL): string => toPath(one).replaceAll(STAGE, () => stage)
+  const choose = (option: boolean | string | URL | undefined, suffix: string): string | undefined =>
+    option === true ? companion(paths, suffix, settings) : option ? fill(option) : undefined
+
+  const base = paths.toReversed().map((one) => ({
+    given: fill(one),
+    isOptional: cascade || one.includes(STAGE) || one.endsWith('.local'),
+  }))
+  // A stage named "local" or "example" must not read a file twice, or take placeholders for values.
+  const staged = stage === 'example' || stage === 'keys' ? [] : [`.${stage}`]
+  const suffixes = new Set([...staged, ...(stage === 'test' ? [] : ['.local']), `.${stage}.local`])
+  const overrides = [...(cascade ? suffixes : [])].flatMap((suffix) =>
+    base.map((file) => ({ given: file.given + suffix, isOptional: true })),
+  )
+  return {
+    defaults: choose(options.defaults, '.defaults'),
+    example: choose(options.safe, '.example'),
+    base,
+    overrides,
+  }
+}

@@ -1,0 +1,96 @@
+import path from 'node:path'
+import { advice, type Diagnostic } from '../diagnostics/diagnostic'
+import { parseEnvFile, type Entry } from '../files/env-file'
+import { valueNode, type MapNode, type Node } from '../files/nodes'
+import type { Definition } from './definition'
+import type { FilePlan, PlannedFile } from './file-plan'
+import type { Scope } from './scope'
+
+/** Lets a caller stand in for the disk, or for dotenv. */
+export interface FileOverrides {
+  read?(given: string, role: 'env' | 'defaults' | 'example'): string | undefined
+  parse?(file: string): Record<string, unknown>
+}
+
+export interface FileLayers {
+  defaults: Definition[]
+  base: Definition[]
+  overrides: Definition[]
+}
+
+export function textOrValue(text: string, { settings }: Scope): Node {
+  return settings.options.expand && text.includes('$') ? { kind: 'text', text } : valueNode(text)
+}
+
+/** The text of an env file, or `undefined` if there is none. */
+export function readEnvText(given: string, scope: Scope): string | undefined {
+  const { dir, options } = scope.settings
+  if (given === '') return undefined
+  const file = path.resolve(dir, given)
+  const { kind, text } = scope.files.read(file, options.encoding)
+  if (kind !== 'folder') return text
+  const remedy = 'Name a file with the `path` option, or rename the folder.'
+  scope.report(
+    advice('folder', 'This is a folder, not a file, so nothing is read from it.', remedy, { file }),
+  )
+  return ''
+}
+
+export function missingFile(given: string): Diagnostic {
+  return advice('missing-file', `Failed to load ${given}.`)
+}
+
+function parseEntries(text: string, file: string, scope: Scope, { parse }: FileOverrides): Iterable<Entry> {
+  if (parse) {
+    return Object.entries(parse(file)).map(([name, value]) => ({
+      name,
+      value: String(value),
+      quote: '',
+      place: { file },
+    }))
+  }
+  const { entries, diagnostics } = parseEnvFile(text, file)
+  diagnostics.forEach(scope.report)
+  return entries.values()
+}
+
+export function readFileLayers(plan: FilePlan, scope: Scope, overrides: FileOverrides = {}): FileLayers {
+  const absent: PlannedFile[] = []
+  const read = (planned: PlannedFile, role: 'env' | 'defaults' = 'env'): Definition[] => {
+    const text = overrides.read?.(planned.given, role) ?? readEnvText(planned.given, scope)
+    if (text === undefined) {
+      if (role === 'env') absent.push(planned)
+      else scope.report(missingFile(planned.given))
+      return []
+    }
+    const entries = parseEntries(text, path.resolve(scope.settings.dir, planned.given), scope, overrides)
+    return Array.from(entries, ({ name, value, quote, place }) => {
+      return { name, layer: 'file', node: textOrValue(value, scope), quote, place }
+    })
+  }
+
+  const base = plan.base.flatMap((planned) => read(planned))
+  const higher = plan.overrides.flatMap((planned) => read(planned))
+  const foundNone = absent.length === plan.base.length + plan.overrides.length
+  for (const planned of absent) {
+    if (foundNone ? plan.base.includes(planned) : !planned.isOptional)
+      scope.report(missingFile(planned.given))
+  }
+  const defaults = plan.defaults ? read({ given: plan.defaults, isOptional: false }, 'defaults') : []
+  return { defaults, base, overrides: higher }
+}
+
+export function systemLayer({ system, settings }: Scope): Definition[] {
+  return Object.keys(system)
+    .filter((name) => settings.takesFromSystem(name) && system[name] !== undefined)
+    .map((name) => ({ name, layer: 'system', node: valueNode(String(system[name])) }))
+}
+
+export function blockLayer(block: MapNode): Definition[] {
+  return Array.from(block.entries, ([name, node]) => ({
+    name,
+    layer: 'config',
+    node: block.secret && !node.secret ? { ...node, secret: block.secret } : node,
+    place: node.place ?? block.place,
+  }))
+}

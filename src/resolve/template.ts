@@ -1,0 +1,52 @@
+import type { ValueNode } from '../files/nodes'
+
+/** Text with its `${…}` and `$(…)` picked out. */
+export type Template = Part[]
+export type Part = string | Expression
+export type Expression = Reference | Lookup | Command
+
+export type Operator = ':-' | '-' | ':+' | '+' | ':?' | '?'
+
+/** `$NAME`, `${NAME:-word}`, or a dotted path into the document. */
+export interface Reference {
+  kind: 'variable' | 'path'
+  name: Template
+  operator?: Operator
+  word: Template
+  written: string
+}
+
+/** `${source(params):address, fallback, …}` */
+export interface Lookup {
+  kind: 'lookup'
+  alternatives: (SourceCall | Argument)[]
+  written: string
+}
+
+export interface SourceCall {
+  kind: 'call'
+  source: string
+  params: Argument[]
+  address?: Template
+}
+
+export type Argument = ValueNode | { kind: 'template'; template: Template }
+
+export interface Command {
+  kind: 'command'
+  /** The shell's text. Only lookups are picked out: the shell itself expands variables. */
+  script: Template
+  written: string
+}
+
+/** Which forms a piece of text may use, and which names they can refer to. */
+export interface Dialect {
+  /** As in an env file: `$NAME` without braces, and `\$` anywhere. */
+  shell: boolean
+  /** `${NAME}` is another variable. */
+  variables: boolean
+  commands: boolean
+  isVariable(name: string): boolean
+  isKey(name: string): boolean
+  isSource(name: string): boolean
+}

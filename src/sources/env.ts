@@ -1,0 +1,12 @@
+import { valueNode } from '../files/nodes'
+import { readSystem, type Source } from '../resolve/scope'
+import { done } from '../tasks/task'
+import { addressOf } from './request'
+
+/** The system's variable, whatever `systemvars` says. */
+export const source: Source = (request) => {
+  const { resolver } = request
+  const name = addressOf(request, '${env:HOME}')
+  const value = readSystem(resolver.scope.system, name)
+  return done(value === undefined ? undefined : valueNode(value, resolver.secrecyOfName(name)))
+}

@@ -1,0 +1,4 @@
+import type { Source } from '../resolve/scope'
+import { done } from '../tasks/task'
+
+export const source: Source = ({ resolver, params, place }) => done(resolver.merge(params, place))
