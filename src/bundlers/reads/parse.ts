@@ -1,0 +1,39 @@
+import { parse } from './babel-parser'
+import type { Node } from './tree'
+
+const COMMON = [
+  'estree',
+  'decorators',
+  'decoratorAutoAccessors',
+  'deprecatedImportAssert',
+  'sourcePhaseImports',
+  'deferredImportEvaluation',
+]
+const JAVASCRIPT = [['jsx'], ['jsx', 'flow'], ['typescript'], ['typescript', 'jsx']]
+
+function dialectsFor(file: string): string[][] {
+  if (/\.[cm]?ts$/.test(file)) return [['typescript'], ['typescript', 'jsx']]
+  return file.endsWith('.tsx') ? [['typescript', 'jsx']] : JAVASCRIPT
+}
+
+/** JavaScript, TypeScript, JSX or Flow. Anything else gives the parser's error. */
+export function parseModule(source: string, file: string): Node | Error {
+  let firstError: Error | undefined
+  for (const sourceType of ['module', 'script']) {
+    for (const plugins of dialectsFor(file)) {
+      try {
+        return parse(source, {
+          sourceType,
+          plugins: [...COMMON, ...plugins],
+          // Whether the code is valid is for the bundler to say.
+          errorRecovery: true,
+          allowReturnOutsideFunction: true,
+          attachComment: false,
+        }) as Node
+      } catch (error) {
+        firstError ??= error as Error
+      }
+    }
+  }
+  return firstError!
+}

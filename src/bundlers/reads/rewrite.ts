@@ -1,0 +1,154 @@
+import { overlayHelper, runtimeHelper, stubHelper } from '../../expose/helpers'
+import { memberAccess, objectLiteral } from '../../expose/literal'
+import type { Answer, Policy } from '../../expose/policy'
+import { startsStatement } from './tree'
+import type { MemberUse, ObjectUse, Use } from './uses'
+
+/** New code for a use, or code to put around it. */
+export type Edit = { code: string; before?: undefined } | { code?: undefined; before: string; after: string }
+
+type Members = Map<string, string>
+
+const STUB = '"MISSING_ENV_VAR"'
+const UNDEFINED = '(void 0)'
+
+export function shorthandKey({ path }: Use): string {
+  return path.key === 'value' && path.parent!.node.shorthand ? `${path.node.name}: ` : ''
+}
+
+/** Whether a use shows the object as a whole, or changes it. */
+export function isOpen(use: Use): boolean {
+  return use.kind === 'object' && (use.isWritten || use.sites.some(({ key }) => key === undefined))
+}
+
+/** Turns the uses of one module into code, by asking the policy. */
+export class Rewriter {
+  private readonly helpers = new Map<string, string>()
+  private readonly written: ReadonlySet<string>
+
+  constructor(
+    uses: readonly Use[],
+    private readonly policy: Policy,
+    private readonly isDependency: boolean,
+    /** Code for a key that the bundler or another plugin defines. */
+    private readonly foreignCode: (key: string) => string,
+  ) {
+    this.written = new Set(uses.flatMap((use) => (use.kind === 'object' ? use.written : [])))
+  }
+
+  /** The functions that the edits so far call. They go at the end of the module. */
+  get footer(): string {
+    return this.helpers.size > 0 ? `\n;${[...this.helpers.values()].join('\n')}\n` : ''
+  }
+
+  /** A key that the module sets itself is not missing. */
+  isSetHere(key: string | undefined): boolean {
+    return key !== undefined && this.written.has(key)
+  }
+
+  answer(key: string): Answer {
+    return this.policy.answer(key, this.isDependency)
+  }
+
+  private helper(kind: string, write: (name: string) => string): string {
+    const name = `__envbake_${kind}_${this.policy.prefix.text.replace(/\W/g, '_')}`
+    if (!this.helpers.has(name)) this.helpers.set(name, write(name))
+    return name
+  }
+
+  /** Code for a key that something defines. */
+  private codeOf(key: string): string | undefined {
+    const answer = this.answer(key)
+    if (answer.kind === 'runtime') {
+      const values = this.helper('runtime', (name) => runtimeHelper(name, this.policy.runtimeUrl))
+      return `${values}()${memberAccess(key.slice(this.policy.prefix.lead.length))}`
+    }
+    if (answer.kind === 'foreign') return this.foreignCode(key)
+    return answer.kind === 'value' ? answer.code : answer.kind === 'refused' ? UNDEFINED : undefined
+  }
+
+  private membersOf(keys: Iterable<string>): Members {
+    const members: Members = new Map()
+    for (const key of keys) {
+      const code = this.codeOf(key)
+      if (code !== undefined) members.set(key, code)
+    }
+    return members
+  }
+
+  private stub(): string {
+    const members = (): Members => this.membersOf([...this.policy.foreignKeys(), ...this.policy.publicKeys()])
+    return `${this.helper('stub', (name) => stubHelper(name, objectLiteral(members())))}()`
+  }
+
+  private member({ site: { key }, isAliased }: MemberUse): Edit | undefined {
+    const { kind } = this.answer(key)
+    if (kind === 'foreign' && !isAliased && !this.policy.isEmbedded(key)) return undefined
+    if (kind !== 'unset') return { code: this.codeOf(key)! }
+    if (!this.policy.isStubbed) return undefined
+    if (this.written.has(key)) return { code: this.stub() + memberAccess(key) }
+    // A string has members of its own, such as `length` and `link`.
+    return { code: key in Object(STUB) ? UNDEFINED : STUB + memberAccess(key) }
+  }
+
+  /** The members that a use names. A test of presence alone needs no value. */
+  private namedMembers(use: ObjectUse): Members {
+    const members: Members = new Map()
+    for (const { key, isPresence } of use.sites) {
+      if (key === undefined || this.answer(key).kind === 'unset') continue
+      if (!isPresence) members.set(key, this.codeOf(key)!)
+      else if (!members.has(key)) members.set(key, '0')
+    }
+    return members
+  }
+
+  private stubbedObject(use: ObjectUse): string {
+    const members = this.namedMembers(use)
+    if (!isOpen(use) && !use.sites.some(({ key }) => this.isSetHere(key)))
+      return `(${objectLiteral(members)})`
+    return members.size === 0 ? this.stub() : `Object.assign({}, ${this.stub()}, ${objectLiteral(members)})`
+  }
+
+  private overlay(use: ObjectUse, members: string): Edit {
+    return { before: `${shorthandKey(use)}${this.helper('overlay', overlayHelper)}(`, after: `, ${members})` }
+  }
+
+  private holding(use: ObjectUse, envCode: string): Edit {
+    const members = objectLiteral([[this.policy.prefix.root.at(-1)!, envCode]])
+    return use.holder!.wantsOnlyEnv && this.policy.isStubbed
+      ? { code: `(${members})` }
+      : this.overlay(use, members)
+  }
+
+  private liveObject(use: ObjectUse): Edit | undefined {
+    const isWhole = use.sites.some(({ key }) => key === undefined)
+    const isOurs = (key: string | undefined): boolean =>
+      key !== undefined && !/unset|foreign/.test(this.answer(key).kind)
+    const publicKeys = isWhole ? this.policy.publicKeys() : []
+    const sites = [...use.sites, ...(use.alias?.reads.map(({ site }) => site) ?? [])]
+    const needsNothingLive = !isOpen(use) && sites.every(({ key }) => this.answer(key!).kind !== 'unset')
+    if (needsNothingLive && !use.holder && sites.some(({ key }) => isOurs(key))) {
+      return { code: `(${objectLiteral(this.namedMembers(use))})` }
+    }
+    if (publicKeys.length === 0 && !use.sites.some(({ key }) => isOurs(key))) return undefined
+    const members = objectLiteral(new Map([...this.membersOf(publicKeys), ...this.namedMembers(use)]))
+    if (!use.holder) return this.overlay(use, members)
+    return this.holding(
+      use,
+      `${this.helper('overlay', overlayHelper)}(${this.policy.prefix.root.join('.')}, ${members})`,
+    )
+  }
+
+  private object(use: ObjectUse): Edit | undefined {
+    if (!this.policy.isStubbed) return this.liveObject(use)
+    if (use.isTarget) return { code: '({}).env' }
+    return use.holder ? this.holding(use, this.stubbedObject(use)) : { code: this.stubbedObject(use) }
+  }
+
+  /** `undefined` leaves the use to the bundler, or to the real environment. */
+  rewrite(use: Use): Edit | undefined {
+    const edit = use.kind === 'member' ? this.member(use) : this.object(use)
+    const mayJoin = edit?.code !== undefined && /^[([`]/.test(edit.code) && startsStatement(use.path)
+    return mayJoin ? { code: `;${edit.code}` } : edit
+  }
+}

@@ -1,0 +1,43 @@
+import type { Read } from '../../expose/policy'
+import type { Path } from './tree'
+
+/** A read, and where it stands in the text that was parsed. */
+export interface Site extends Read {
+  offset: number
+  /** `'A' in process.env` names a variable, but needs no value. */
+  isPresence?: boolean
+}
+
+/** `process.env.A`, or `env.A` where `env` can be nothing else. It is replaced where it stands. */
+export interface MemberUse {
+  kind: 'member'
+  path: Path
+  /** The `process.env` or `env` inside it. */
+  anchor: Path
+  site: Site & { key: string }
+  isAliased: boolean
+}
+
+/** `process.env` as a value. It is replaced by an object that has what the code goes on to read. */
+export interface ObjectUse {
+  kind: 'object'
+  path: Path
+  anchor: Path
+  sites: Site[]
+  /** The keys that the code assigns to. */
+  written: string[]
+  /** Whether the code changes the object. */
+  isWritten: boolean
+  /** Whether this is itself assigned to, as in `process.env = {}`. */
+  isTarget: boolean
+  /** The variable that always holds it, and the reads of that variable. */
+  alias?: { binding: Path; reads: MemberUse[] }
+  /** Set where `path` is `process` itself: whether the code wants nothing from it but `env`. */
+  holder?: { wantsOnlyEnv: boolean }
+}
+
+export type Use = MemberUse | ObjectUse
+
+export function sitesOf(use: Use): Site[] {
+  return use.kind === 'member' ? [use.site] : use.sites
+}

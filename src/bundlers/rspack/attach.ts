@@ -1,0 +1,72 @@
+import type { Compiler } from 'webpack'
+import { isError, type Diagnostic } from '../../diagnostics/diagnostic'
+import type { HostDefinition } from '../../expose/foreign'
+import { isPlainObject } from '../../files/nodes'
+import { composeMaps } from '../transform/compose'
+import { Pipeline } from '../transform/pipeline'
+import type { Build } from '../webpack/build'
+import type { RspackLoaderOptions } from './loader'
+
+/** Never scripts, whatever their loaders make of them, and so not worth the trip into JavaScript. */
+const NO_SCRIPT =
+  /\.(css|s[ac]ss|less|styl|json|wasm|png|jpe?g|gif|webp|avif|ico|svg|woff2?|[ot]tf|eot|mp[34]|webm)$/i
+
+interface BuiltinPlugin {
+  name: string
+  options: unknown
+}
+
+/** What DefinePlugin, EnvironmentPlugin and the mode have handed to Rspack's core so far. */
+function builtinPlugins(compiler: Compiler): BuiltinPlugin[] {
+  return (compiler as { __internal__builtinPlugins?: BuiltinPlugin[] }).__internal__builtinPlugins ?? []
+}
+
+function flatten(name: string, code: unknown, wins: boolean): HostDefinition[] {
+  if (!isPlainObject(code))
+    return [{ name, code: typeof code === 'string' ? code : JSON.stringify(code), wins }]
+  return Object.entries(code).flatMap(([key, inner]) => flatten(name ? `${name}.${key}` : key, inner, wins))
+}
+
+/**
+ * Rspack has no parser hooks, and its DefinePlugin is fixed before the first module is read: it would have to
+ * hold unread values, and could not follow an edit. So the shared transform runs as the last loader.
+ */
+export function attachToRspack(build: Build, prefix: string): void {
+  const { compiler, session } = build
+  const earlierCount = builtinPlugins(compiler).length
+  const warnings: Diagnostic[] = []
+  let pipeline: Pipeline
+
+  compiler.hooks.thisCompilation.tap('envbake', (compilation) => {
+    const definitions = builtinPlugins(compiler).flatMap(({ name, options }, index) =>
+      name === 'DefinePlugin' ? flatten('', options, index < earlierCount) : [],
+    )
+    build.exposures = build.expose(definitions)
+    pipeline = new Pipeline(build.exposures, definitions)
+    compilation.hooks.afterSeal.tap('envbake', () => build.warn(warnings.splice(0)))
+  })
+
+  const options: RspackLoaderOptions = {
+    process(context, source, map) {
+      if (!pipeline.mayMatch(source) || !context._module!.type.startsWith('javascript')) return undefined
+      const file = context.resourcePath || context.resource
+      const { output, hasUses, reads, diagnostics } = pipeline.run({
+        source,
+        file,
+        withMap: context.sourceMap === true,
+      })
+      // Rspack cannot be told which variables a module read, so these few are built every time.
+      if (hasUses) context.cacheable(false)
+      for (const { exposure, findings } of reads) build.runtime.add(findings, exposure, file)
+      for (const one of session.errors.length > 0 ? [] : diagnostics) {
+        if (isError(one)) context.emitError(build.toError(one))
+        else warnings.push(one)
+      }
+      return output && [output.code, composeMaps(output.map, map)]
+    },
+  }
+  // The prefix decides which modules have reads at all, so it is part of their identity in a cache.
+  const ident = `envbake-${Buffer.from(prefix).toString('hex')}`
+  const use = [{ loader: require.resolve('./loader'), options, ident }]
+  compiler.options.module.rules.push({ enforce: 'post', exclude: NO_SCRIPT, dependency: { not: 'url' }, use })
+}

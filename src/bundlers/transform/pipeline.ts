@@ -1,0 +1,90 @@
+import { advice, type Diagnostic } from '../../diagnostics/diagnostic'
+import type { Exposure } from '../../expose/exposure'
+import { parseJson, type HostDefinition } from '../../expose/foreign'
+import { fullName } from '../../expose/prefix'
+import { createTextTest } from '../reads/find'
+import { isDependency, judgeFindings, type Finding } from '../reads/findings'
+import type { Node } from '../reads/tree'
+import type { Known } from './dead-code'
+import { ModuleTransform, type SourceMap, type TransformHost } from './transform'
+
+export interface Transformed {
+  /** `undefined` if the code stays as it is. */
+  output?: { code: string; map?: SourceMap }
+  /** Whether the result depends on the variables. */
+  hasUses: boolean
+  reads: { exposure: Exposure; findings: Finding[] }[]
+  diagnostics: Diagnostic[]
+}
+
+interface Input {
+  source: string
+  file: string
+  withMap: boolean
+  /** The bundler's own parser, where it is faster than ours. */
+  parse?(source: string): unknown
+}
+
+function parse({ source, file, parse: parseInHost }: Input): Node | Error {
+  try {
+    if (parseInHost) return parseInHost(source) as Node
+  } catch {
+    // Ours reads more dialects.
+  }
+  const { parseModule } = require('../reads/parse') as typeof import('../reads/parse')
+  return parseModule(source, file)
+}
+
+/** The shared transform with the policies of one build. */
+export class Pipeline {
+  private readonly tests: ((source: string) => boolean)[]
+  private readonly host: TransformHost
+
+  constructor(
+    readonly exposures: readonly Exposure[],
+    definitions: readonly HostDefinition[],
+  ) {
+    this.tests = exposures.map(({ prefix }) => createTextTest(prefix))
+    const constants = new Map<string, Known>(definitions.map(({ name, code }) => [name, parseJson(code)]))
+    this.host = {
+      constant: (name) => constants.get(name),
+      // The bundler substitutes after us, so naming its key is enough.
+      foreignCode: (policy, key) => {
+        const { code, isEmbedded } = (policy as Exposure).foreign.members.get(key)!
+        return isEmbedded ? code! : /^[\w$]+$/.test(key) ? fullName(policy.prefix, key) : (code ?? 'void 0')
+      },
+    }
+  }
+
+  mayMatch(source: string): boolean {
+    return this.tests.some((test) => test(source))
+  }
+
+  run(input: Input): Transformed {
+    const { source, file } = input
+    const result: Transformed = { hasUses: false, reads: [], diagnostics: [] }
+    if (!this.mayMatch(source)) return result
+    const program = parse(input)
+    if (program instanceof Error) {
+      const named = this.exposures.find(({ prefix }) => source.includes(prefix.text))
+      if (!named || isDependency(file)) return result
+      const message = `This module cannot be parsed, so its reads of ${named.prefix.text} are not replaced.`
+      const place = { file, line: (program as { loc?: { line: number } }).loc?.line }
+      return {
+        ...result,
+        diagnostics: [
+          advice('unparsed-module', message, 'Correct its syntax, or compile it to JavaScript first.', place),
+        ],
+      }
+    }
+    const transform = new ModuleTransform(source, file, program)
+    for (const exposure of this.exposures) {
+      const uses = transform.find(exposure)
+      const findings = transform.apply(uses, exposure, this.host)
+      result.hasUses ||= uses.length > 0
+      result.reads.push({ exposure, findings })
+      result.diagnostics.push(...judgeFindings(findings, exposure, { file, parsedText: () => source }))
+    }
+    return { ...result, output: transform.result(input.withMap) }
+  }
+}

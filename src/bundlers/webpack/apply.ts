@@ -1,0 +1,58 @@
+import type { Compiler } from 'webpack'
+import { load, type Environment, type LoadContext } from '../../load'
+import { runSync } from '../../tasks/scheduler'
+import type { Task } from '../../tasks/task'
+import { Session } from '../session'
+import { attachToWebpack } from './attach'
+import { Build } from './build'
+import { hasParserHooks, substitutePlainly, webpackOf } from './plain'
+import { overrides, passedOptions, type Dotenv } from './plugin'
+
+const methods = (): typeof import('./methods') => require('./methods') as typeof import('./methods')
+
+function loadFor(plugin: Dotenv, context: LoadContext): Task<Environment> {
+  const isSubclassed = overrides(
+    plugin,
+    'gatherVariables',
+    'initializeVars',
+    'getEnvs',
+    'getDefaults',
+    'loadFile',
+  )
+  return isSubclassed ? methods().loadThroughMethods(plugin, context) : load(passedOptions(plugin), context)
+}
+
+function applyPlainly(compiler: Compiler, plugin: Dotenv): void {
+  const { mode = 'production', target = 'web' } = compiler.options
+  const context = { mode: mode === 'none' ? undefined : mode }
+  const build = { target, version: webpackOf(compiler).version }
+  const environment = runSync(loadFor(plugin, context))
+  const define = (): Record<string, string> =>
+    methods().calledBy(plugin, context, () =>
+      overrides(plugin, 'formatData')
+        ? plugin.formatData({ variables: plugin.gatherVariables(), ...build })
+        : methods().toDefinitions(environment, plugin.shouldStub(build)),
+    )
+  substitutePlainly(compiler, environment, define, (message) => plugin.warn(message, false))
+}
+
+export function applyTo(compiler: Compiler, plugin: Dotenv): void {
+  const isRspack = 'rspack' in compiler
+  const webpack = webpackOf(compiler)
+  if (overrides(plugin, 'formatData') || !(isRspack || hasParserHooks(webpack)))
+    return applyPlainly(compiler, plugin)
+
+  const session = Session.join(compiler, (context) => loadFor(plugin, context))
+  if (!session) return
+  const build = new Build(compiler, session, {
+    // The session has already dropped the warnings of silent instances.
+    warn: (message) => plugin.warn(message, false),
+    stubs: () =>
+      overrides(plugin, 'shouldStub')
+        ? plugin.shouldStub({ target: compiler.options.target, version: webpack.version })
+        : undefined,
+  })
+  if (!isRspack) return attachToWebpack(build)
+  const { attachToRspack } = require('../rspack/attach') as typeof import('../rspack/attach')
+  attachToRspack(build, plugin.config.prefix ?? '')
+}

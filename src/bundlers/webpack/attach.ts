@@ -1,0 +1,108 @@
+import type { Compilation, javascript, NormalModule } from 'webpack'
+import type { Exposure } from '../../expose/exposure'
+import type { HostDefinition } from '../../expose/foreign'
+import { createTextTest } from '../reads/find'
+import { judgeFindings } from '../reads/findings'
+import type { Node } from '../reads/tree'
+import { RuntimeOutput } from '../runtime-output'
+import type { Build } from './build'
+import { isOutdated, recordsOf } from './module-record'
+import { ParserHooks } from './parser-hooks'
+import { Substitution } from './substitution'
+
+const JAVASCRIPT_TYPES = ['javascript/auto', 'javascript/dynamic', 'javascript/esm']
+const DEFINED = 'webpack/DefinePlugin '
+
+/** Every DefinePlugin lists its keys here, with their code as the version. If that changes, we only know less. */
+function readDefinitions({ valueCacheVersions }: Compilation): Map<string, string | undefined> {
+  const found = new Map<string, string | undefined>()
+  for (const [key, version] of valueCacheVersions) {
+    if (key.startsWith(DEFINED))
+      found.set(key.slice(DEFINED.length), typeof version === 'string' ? version : undefined)
+  }
+  // An object's members follow under keys of their own.
+  for (const name of [...found.keys()]) {
+    const parent = name.replace(/\.[^.]*$/, '')
+    if (parent !== name && /^\{[^"]/.test(found.get(parent) ?? '')) found.set(parent, undefined)
+  }
+  return found
+}
+
+function sourceOf(module: NormalModule): string {
+  return module.originalSource()?.source().toString() ?? ''
+}
+
+function tapParser(
+  parser: javascript.JavascriptParser,
+  build: Build,
+  exposures: readonly Exposure[],
+  substitution: Substitution,
+): void {
+  const finders = exposures.map((exposure) => ({
+    mayMatch: createTextTest(exposure.prefix),
+    hooks: new ParserHooks(parser, build.compiler.webpack, exposure, substitution),
+  }))
+  parser.hooks.program.tap({ name: 'envbake', stage: 100 }, (program) => {
+    const { source, module } = parser.state
+    const text = typeof source === 'string' ? source : sourceOf(module)
+    for (const { mayMatch, hooks } of finders) {
+      if (mayMatch(text)) hooks.begin(program as unknown as Node, text)
+      else hooks.reset()
+    }
+  })
+  parser.hooks.finish.tap('envbake', () => finders.forEach(({ hooks }) => hooks.end()))
+}
+
+/** Judged afresh in every build, so that cached modules count and a new hint rebuilds nothing. */
+function reportReads(build: Build, compilation: Compilation, exposures: readonly Exposure[]): void {
+  const diagnostics = []
+  for (const module of compilation.modules as Set<NormalModule>) {
+    const records = recordsOf(module)
+    if (!records) continue
+    const file = module.resource.replace(/(?<!\0)[?].*/, '').replaceAll('\0', '')
+    for (const exposure of exposures) {
+      const findings = records[exposure.prefix.text]?.findings ?? []
+      build.runtime.add(findings, exposure, file)
+      diagnostics.push(judgeFindings(findings, exposure, { file, parsedText: () => sourceOf(module) }))
+    }
+  }
+  // After a failed load, most reads would be reported as undefined, and bury the cause.
+  if (build.session.errors.length === 0) build.report(compilation, diagnostics.flat())
+}
+
+export function attachToWebpack(build: Build): void {
+  const { compiler, session } = build
+  const earlier = new WeakMap<Compilation, Set<string>>()
+
+  compiler.hooks.thisCompilation.tap('envbake', () => {
+    build.runtime = new RuntimeOutput()
+  })
+  compiler.hooks.compilation.tap('envbake', (compilation) => {
+    // Among DefinePlugins the first in the list wins, and we keep our place in that order.
+    earlier.set(compilation, new Set(readDefinitions(compilation).keys()))
+    substitution.setPrefixes(session.environments.map(({ settings }) => settings.prefix))
+  })
+  const substitution = new Substitution(compiler)
+
+  compiler.hooks.compilation.tap({ name: 'envbake', stage: 100 }, (compilation, { normalModuleFactory }) => {
+    const definitions = Array.from(readDefinitions(compilation), ([name, code]): HostDefinition => {
+      return { name, code, wins: earlier.get(compilation)!.has(name) }
+    })
+    const exposures = build.expose(definitions)
+    if (compilation.compiler === compiler) build.exposures = exposures
+    // html-webpack-plugin reruns a template only when a file of its own child compilation changes.
+    else build.watchFiles(compilation)
+
+    for (const type of JAVASCRIPT_TYPES) {
+      normalModuleFactory.hooks.parser
+        .for(type)
+        .tap('envbake', (parser) =>
+          tapParser(parser as javascript.JavascriptParser, build, exposures, substitution),
+        )
+    }
+    compiler.webpack.NormalModule.getCompilationHooks(compilation).needBuild.tap('envbake', (module) =>
+      isOutdated(module, exposures) ? true : (undefined as never),
+    )
+    compilation.hooks.finishModules.tap('envbake', () => reportReads(build, compilation, exposures))
+  })
+}

@@ -1,0 +1,87 @@
+import type { Compilation, Compiler } from 'webpack'
+import { isError, type Diagnostic } from '../../diagnostics/diagnostic'
+import { EnvbakeError } from '../../diagnostics/error'
+import { render, sortByPlace } from '../../diagnostics/render'
+import type { Exposure } from '../../expose/exposure'
+import type { HostDefinition } from '../../expose/foreign'
+import { hasRuntime, RuntimeOutput, runtimeUrlUnder } from '../runtime-output'
+import type { Session } from '../session'
+import { guardOutput } from './guard'
+import { emitRuntime } from './runtime'
+import { describeTarget } from './target'
+
+/** What the build asks of the first plugin instance, whose methods a subclass may have overridden. */
+export interface Owner {
+  warn(message: string): void
+  stubs(): boolean | undefined
+}
+
+/** What webpack and Rspack have in common: when to load, what to watch, and how to report. */
+export class Build {
+  runtime = new RuntimeOutput()
+  /** The policies of the compilation that is under way. */
+  exposures: readonly Exposure[] = []
+
+  constructor(
+    readonly compiler: Compiler,
+    readonly session: Session,
+    private readonly owner: Owner,
+  ) {
+    const cwd = process.cwd()
+    const { hooks } = compiler
+    hooks.run.tapPromise('envbake', () => this.start(cwd, false))
+    hooks.watchRun.tapPromise('envbake', () => this.start(cwd, true))
+    // A child compiler has neither of those hooks called.
+    hooks.beforeCompile.tapPromise('envbake', async () => {
+      if (session.environments.length === 0) await this.start(cwd, false)
+    })
+    hooks.afterCompile.tap('envbake', (compilation) => this.watchFiles(compilation))
+    hooks.thisCompilation.tap('envbake', (compilation) => {
+      this.report(compilation, session.errors)
+      if (hasRuntime(this.expose([]))) emitRuntime(this, compilation)
+    })
+    guardOutput(this)
+  }
+
+  private async start(cwd: string, isWatching: boolean): Promise<void> {
+    const { session } = this
+    const { mode = 'production', optimization } = this.compiler.options
+    const context = { cwd, mode: mode === 'none' ? undefined : mode }
+    if (!isWatching || session.isStale()) await session.load(context, optimization.nodeEnv || undefined)
+    session.beginBuild()
+    this.warn(session.diagnostics)
+    // A watcher must go on, so there the errors go to the compilation, where the next good edit clears them.
+    if (!isWatching && session.errors.length > 0) throw new EnvbakeError(session.errors)
+  }
+
+  expose(definitions: readonly HostDefinition[]): Exposure[] {
+    const { compiler } = this
+    const runtimeUrl = runtimeUrlUnder(compiler.options.output.publicPath)
+    return this.session.expose({
+      ...describeTarget(compiler),
+      definitions,
+      runtimeUrl,
+      stubs: this.owner.stubs(),
+    })
+  }
+
+  watchFiles(compilation: Compilation): void {
+    compilation.fileDependencies.addAll(this.session.presentFiles)
+    compilation.missingDependencies.addAll(this.session.absentFiles)
+  }
+
+  /** Not among the compilation's warnings, which many CI setups treat as errors. */
+  warn(diagnostics: readonly Diagnostic[]): void {
+    for (const warning of this.session.newWarnings(diagnostics)) this.owner.warn(render(warning))
+  }
+
+  toError(diagnostic: Diagnostic): Compilation['errors'][number] {
+    const error = new this.compiler.webpack.WebpackError(render(diagnostic))
+    return Object.assign(error, { name: 'EnvbakeError', stack: '', hideStack: true })
+  }
+
+  report(compilation: Compilation, diagnostics: readonly Diagnostic[]): void {
+    this.warn(diagnostics)
+    for (const one of sortByPlace(diagnostics.filter(isError))) compilation.errors.push(this.toError(one))
+  }
+}

@@ -1,0 +1,32 @@
+import type { Compilation } from 'webpack'
+import type { Build } from './build'
+
+/** Keeps every file that holds a secret from being written. */
+export function guardOutput(build: Build): void {
+  const scanned = new WeakMap<Compilation, Map<string, unknown>>()
+
+  /** Reports the leaks among the assets that are new or changed since the last look, and names those assets. */
+  const findLeaks = (compilation: Compilation): string[] => {
+    const scanner = build.session.scannerFor(build.exposures)
+    if (!scanner) return []
+    const seen = scanned.get(compilation) ?? new Map<string, unknown>()
+    scanned.set(compilation, seen)
+    return compilation.getAssets().flatMap(({ name, source }) => {
+      if (seen.get(name) === source) return []
+      seen.set(name, source)
+      const leaks = scanner.scan(name, source.buffer?.() ?? source.source())
+      build.report(compilation, leaks)
+      return leaks.length > 0 ? [name] : []
+    })
+  }
+
+  const { hooks } = build.compiler
+  // Nothing at all is written: a compressed copy of a file holds its secret too.
+  hooks.shouldEmit.tap({ name: 'envbake', stage: -1 }, (compilation) =>
+    findLeaks(compilation).length > 0 ? false : undefined,
+  )
+  // Older plugins add their files as late as this.
+  hooks.emit.tap({ name: 'envbake', stage: 1_000_000 }, (compilation) => {
+    for (const name of findLeaks(compilation)) compilation.deleteAsset(name)
+  })
+}

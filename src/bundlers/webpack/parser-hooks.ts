@@ -1,0 +1,217 @@
+import type { Compiler, javascript, NormalModule } from 'webpack'
+import type { Exposure } from '../../expose/exposure'
+import { fullName } from '../../expose/prefix'
+import { findUses } from '../reads/find'
+import { isDependency, toFindings } from '../reads/findings'
+import { Rewriter } from '../reads/rewrite'
+import { startsStatement, type Node } from '../reads/tree'
+import type { Use } from '../reads/uses'
+import { recordReads } from './module-record'
+import type { Substitution } from './substitution'
+
+type Parser = javascript.JavascriptParser
+
+/** Before DefinePlugin and webpack's own handling of import.meta. */
+const EARLY = { name: 'envbake', stage: -500 }
+
+const rangeOf = ({ start, end }: Node): string => `${start}:${end}`
+const asNode = (node: unknown): Node => node as Node
+
+/** The module that a parser is in the middle of. */
+interface Parsing {
+  module: NormalModule
+  sourceLength: number
+  uses: Use[]
+  byAnchor: Map<string, Use>
+  aliasOffsets: Set<number>
+  rewriter: Rewriter
+  /** The uses that webpack walked, which leaves out those in dead branches. */
+  walked: Set<Use>
+}
+
+/**
+ * Applies one policy in one of webpack's parsers. The finder says what each use is; webpack's walk says
+ * which of them are live, and asks for constants so that it can drop dead branches.
+ */
+export class ParserHooks {
+  private parsing?: Parsing
+  private readonly tapped = new Set<string>()
+  private readonly object: string
+  /** The node that webpack is walking for us. */
+  private current?: Node
+  private isBypassed = false
+
+  constructor(
+    private readonly parser: Parser,
+    private readonly webpack: Compiler['webpack'],
+    private readonly exposure: Exposure,
+    private readonly substitution: Substitution,
+  ) {
+    this.object = exposure.prefix.root.join('.')
+  }
+
+  private tapOnce(id: string, tap: () => void): void {
+    if (!this.tapped.has(id)) tap()
+    this.tapped.add(id)
+  }
+
+  private tapObject(): void {
+    const { hooks } = this.parser
+    const { root } = this.exposure.prefix
+    for (const name of new Set([root[0]!, root.slice(0, -1).join('.'), this.object].filter(Boolean))) {
+      hooks.expression.for(name).tap(EARLY, (node) => this.handle(asNode(node)))
+      hooks.expressionMemberChain.for(name).tap(EARLY, (node) => this.handle(asNode(node)))
+      hooks.callMemberChain.for(name).tap(EARLY, (call) => {
+        const isHandled = this.handle(asNode(call.callee))
+        if (isHandled) this.parser.walkExpressions(call.arguments)
+        return isHandled
+      })
+      // webpack's own aliasing would leave a bare `process.env` in the output.
+      hooks.canRename.for(name).tap(EARLY, (node) => (this.isOurs(asNode(node)) ? false : undefined))
+    }
+  }
+
+  private tapKey(key: string): void {
+    const { hooks } = this.parser
+    const name = fullName(this.exposure.prefix, key)
+    hooks.expression.for(name).tap(EARLY, (node) => this.handle(asNode(node)))
+    hooks.evaluateIdentifier.for(name).tap(EARLY, (node) => {
+      const use = this.useIn(asNode(node))
+      const answer =
+        use?.kind === 'member' && use.site.key === key ? this.parsing!.rewriter.answer(key) : undefined
+      return answer?.kind === 'value' ? this.substitution.evaluate(this.parser, node, answer.code) : undefined
+    })
+  }
+
+  /** Declaring an alias as another name for the object gives its reads the same hooks, hoisted ones too. */
+  private tapAlias(name: string): void {
+    this.parser.hooks.varDeclaration.for(name).tap(EARLY, (identifier) => {
+      if (!this.parsing?.aliasOffsets.has(asNode(identifier).start)) return undefined
+      this.parser.setVariable(name, this.object)
+      return true
+    })
+  }
+
+  begin(program: Node, source: string): void {
+    const { exposure } = this
+    const module = this.parser.state.module
+    const uses = findUses(program, source, exposure.prefix, exposure.dottedKeys())
+    const rewriter = new Rewriter(uses, exposure, isDependency(module.resource), (key) =>
+      this.foreignCode(key),
+    )
+    const byAnchor = new Map(uses.map((use) => [rangeOf(use.anchor.node), use]))
+    const aliasOffsets = new Set<number>()
+    this.parsing = {
+      module,
+      sourceLength: source.length,
+      uses,
+      byAnchor,
+      aliasOffsets,
+      rewriter,
+      walked: new Set(),
+    }
+
+    this.tapOnce('object', () => this.tapObject())
+    for (const use of uses) {
+      for (const key of use.kind === 'member' ? [use.site.key] : use.written)
+        this.tapOnce(`key ${key}`, () => this.tapKey(key))
+      const alias = use.kind === 'object' ? use.alias?.binding.node : undefined
+      if (!alias) continue
+      aliasOffsets.add(alias.start)
+      this.tapOnce(`alias ${alias.name}`, () => this.tapAlias(alias.name!))
+    }
+  }
+
+  /** Forgets a module whose parse threw. */
+  reset(): void {
+    this.parsing = undefined
+    this.isBypassed = false
+  }
+
+  end(): void {
+    if (!this.parsing) return
+    const { module, sourceLength, uses, rewriter, walked } = this.parsing
+    if (rewriter.footer) this.insert(rewriter.footer, sourceLength)
+    recordReads(
+      module,
+      this.exposure,
+      uses,
+      toFindings(uses, (use) => walked.has(use), rewriter),
+    )
+    this.reset()
+  }
+
+  /** The use at the start of a chain of members. */
+  private useIn(chain: Node): Use | undefined {
+    for (let node: Node | undefined = chain; node && this.parsing; node = node.object ?? node.expression) {
+      const use = this.parsing.byAnchor.get(rangeOf(node))
+      if (use) return use
+    }
+    return undefined
+  }
+
+  private isOurs(node: Node): boolean {
+    if (!this.parsing) return false
+    const use = this.useIn(node)
+    return use
+      ? use.kind === 'object'
+      : this.isAlias(node) || node.type === 'LogicalExpression' || node.type === 'ConditionalExpression'
+  }
+
+  private isAlias(chain: Node): boolean {
+    let node = chain
+    while (node.object ?? node.expression) node = (node.object ?? node.expression)!
+    return (
+      node.type === 'Identifier' &&
+      node.name !== this.exposure.prefix.root[0] &&
+      this.parsing!.aliasOffsets.size > 0
+    )
+  }
+
+  private handle(node: Node): true | undefined {
+    if (!this.parsing || this.isBypassed) return undefined
+    const use = this.useIn(node)
+    // What is done with an alias, other than a plain read, happens to the object that it holds.
+    if (!use) return this.isAlias(node) || undefined
+    const { walked, rewriter } = this.parsing
+    walked.add(use)
+    this.current = node
+    const edit = rewriter.rewrite(use)
+    const target = use.path.node
+    if (edit?.code !== undefined) return this.substitution.replace(this.parser, target, edit.code)
+    if (edit) {
+      // The overlay's name now starts the statement, so what replaces the object needs no semicolon.
+      const previousEnd = this.parser.prevStatement?.range?.[1]
+      if (previousEnd !== undefined && startsStatement(use.path)) this.parser.unsetAsiPosition(previousEnd)
+      this.insert(edit.before, target.start)
+      this.insert(edit.after, target.end)
+    } else if (use.kind === 'member' || !use.isWritten) return undefined
+    // Walking the object alone lets ProvidePlugin see it, and keeps DefinePlugin off the target of a write.
+    this.bypass(() => this.parser.walkExpression(target as never))
+    return true
+  }
+
+  private bypass(work: () => void): void {
+    this.isBypassed = true
+    work()
+    this.isBypassed = false
+  }
+
+  private insert(code: string, offset: number): void {
+    const dependency = new this.webpack.dependencies.ConstDependency(code, [offset, offset])
+    dependency.loc = { name: 'envbake' }
+    this.parser.state.module.addPresentationalDependency(dependency)
+  }
+
+  /** Has the plugin that defines a key replace a node, and takes its code back. */
+  private foreignCode(key: string): string {
+    const { code, isEmbedded } = this.exposure.foreign.members.get(key)!
+    if (isEmbedded) return code!
+    const { module } = this.parser.state
+    const before = module.presentationalDependencies?.length ?? 0
+    const hook = this.parser.hooks.expression.get(fullName(this.exposure.prefix, key))
+    this.bypass(() => hook?.call(this.current as never))
+    const [added] = (module.presentationalDependencies?.splice(before) ?? []) as { expression?: string }[]
+    return `(${added?.expression?.replace(/^;/, '') ?? 'void 0'})`
+  }
+}

@@ -1,0 +1,50 @@
+import type { Compilation } from 'webpack'
+import { ENV_SCRIPT } from '../../expose/runtime-files'
+import type { Build } from './build'
+
+interface HtmlHooks {
+  beforeAssetTagGeneration?: { tap(name: string, tap: (data: HtmlData) => HtmlData): void }
+}
+
+interface HtmlData {
+  assets: { publicPath: string; js: string[] }
+}
+
+interface HtmlPluginClass {
+  getCompilationHooks?(compilation: Compilation): HtmlHooks
+  getHooks?(compilation: Compilation): HtmlHooks
+}
+
+/** The hooks of html-webpack-plugin and of Rspack's own, from the very classes that the build uses. */
+function findHtmlHooks(compilation: Compilation): HtmlHooks[] {
+  const classes = new Set(
+    compilation.compiler.options.plugins.map((plugin) => (plugin as object | null)?.constructor),
+  )
+  return [...classes]
+    .filter((one) => /^Html(Webpack|Rspack)Plugin$/.test(one?.name ?? ''))
+    .flatMap(
+      (one) =>
+        ((one as HtmlPluginClass).getCompilationHooks ?? (one as HtmlPluginClass).getHooks)?.(compilation) ??
+        [],
+    )
+}
+
+export function emitRuntime(build: Build, compilation: Compilation): void {
+  const { sources, Compilation } = build.compiler.webpack
+  for (const hooks of findHtmlHooks(compilation)) {
+    hooks.beforeAssetTagGeneration?.tap('envbake', (data) => {
+      data.assets.js.unshift(data.assets.publicPath.replace(/[^/]$/, '$&/') + ENV_SCRIPT)
+      return data
+    })
+  }
+  // So late that nothing minifies, hashes, precaches or compresses a file that a deployment will replace.
+  compilation.hooks.processAssets.tap(
+    { name: 'envbake', stage: Compilation.PROCESS_ASSETS_STAGE_ANALYSE },
+    () => {
+      build.warn(build.runtime.warnings)
+      for (const [name, content] of build.runtime.files()) {
+        compilation.emitAsset(name, new sources.RawSource(content), { minimized: true })
+      }
+    },
+  )
+}

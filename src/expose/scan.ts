@@ -1,0 +1,77 @@
+import { fault, type Diagnostic } from '../diagnostics/diagnostic'
+import type { Secrecy } from '../files/nodes'
+import { showSecrecy } from '../resolve/variable'
+import { spellingsOf } from './spellings'
+
+/** Shorter values turn up in ordinary code by chance. */
+export const SHORTEST_SCANNED = 8
+const GRAM = 4
+/** Any SHORTEST_SCANNED bytes hold a whole gram that starts at a multiple of this. */
+const STRIDE = SHORTEST_SCANNED - GRAM + 1
+const FILTER_BITS = 20
+
+interface Needle {
+  bytes: Buffer
+  /** Where the gram stands in it. */
+  offset: number
+  secret: Secrecy
+}
+
+const slotOf = (gram: number): number => Math.imul(gram, 0x9e3779b1) >>> (32 - FILTER_BITS)
+
+/** Looks for all spellings of all secrets in one pass, so that its time does not grow with their number. */
+export class SecretScanner {
+  private readonly filter = new Uint8Array(1 << FILTER_BITS)
+  private readonly needles = new Map<number, Needle[]>()
+
+  constructor(secrets: Iterable<readonly [string, Secrecy]>) {
+    for (const [value, secret] of secrets) {
+      for (const spelling of spellingsOf(value)) this.add(Buffer.from(spelling), secret)
+      // A copied file keeps the encoding in which PowerShell saved it.
+      this.add(Buffer.from(value, 'utf16le').subarray(0, -1), secret)
+    }
+  }
+
+  private add(bytes: Buffer, secret: Secrecy): void {
+    if (bytes.length < SHORTEST_SCANNED) return
+    // Secrets often share a start, such as sk_live_, so the grams come from the middle.
+    const first = (bytes.length - SHORTEST_SCANNED) >> 1
+    for (let offset = first; offset < first + STRIDE; offset++) {
+      const gram = bytes.readInt32LE(offset)
+      this.filter[slotOf(gram)] = 1
+      const sharing = this.needles.get(gram) ?? []
+      sharing.push({ bytes, offset, secret })
+      this.needles.set(gram, sharing)
+    }
+  }
+
+  private find(content: Buffer): Set<Secrecy> {
+    const found = new Set<Secrecy>()
+    const view = new DataView(content.buffer, content.byteOffset, content.length)
+    for (let at = 0; at + GRAM <= content.length; at += STRIDE) {
+      const gram = view.getInt32(at, true)
+      if (this.filter[slotOf(gram)] === 0) continue
+      for (const { bytes, offset, secret } of this.needles.get(gram) ?? []) {
+        const [start, end] = [at - offset, at - offset + bytes.length]
+        if (start < 0 || end > content.length || content[start] !== bytes[0] || found.has(secret)) continue
+        if (bytes.compare(content, start, end) === 0) found.add(secret)
+      }
+    }
+    return found
+  }
+
+  /** One error for each secret that the output file `name` holds. */
+  scan(name: string, content: string | Uint8Array): Diagnostic[] {
+    const bytes =
+      typeof content === 'string'
+        ? Buffer.from(content)
+        : Buffer.from(content.buffer, content.byteOffset, content.length)
+    return Array.from(this.find(bytes), (secret) =>
+      fault(
+        'secret-in-output',
+        `The output file ${name} holds the secret ${showSecrecy(secret)}, so it is not written.`,
+        'Look for the value in your source, in copied files and in what other plugins define. If it is no secret, list it in `public`.',
+      ),
+    )
+  }
+}

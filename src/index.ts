@@ -1,0 +1,13 @@
+import { Dotenv as Plugin } from './bundlers/webpack/plugin'
+import type { Options as AllOptions } from './options/types'
+
+const Dotenv: typeof Plugin & { default: typeof Plugin } = Object.assign(Plugin, { default: Plugin })
+type Dotenv = Plugin
+
+declare namespace Dotenv {
+  export type Options = AllOptions
+  /** dotenv-webpack's name for `Options`. */
+  export type DotenvOptions = AllOptions
+}
+
+export = Dotenv

@@ -1,0 +1,30 @@
+// Bundlers and the built package run outside Jest's sandbox, as they do for users: several are ES modules,
+// and all are slower inside it. Tests load them with `native.require`.
+const { createRequire } = require('node:module')
+const path = require('node:path')
+const { TestEnvironment } = require('jest-environment-node')
+
+const root = path.join(__dirname, '../..')
+
+module.exports = class extends TestEnvironment {
+  async setup() {
+    await super.setup()
+    // No test may reach a real account, whatever this machine has configured.
+    Object.assign(process.env, {
+      AWS_EC2_METADATA_DISABLED: 'true',
+      AWS_ACCESS_KEY_ID: 'testing',
+      AWS_SECRET_ACCESS_KEY: 'testing',
+      AWS_REGION: 'us-east-1',
+      AWS_ENDPOINT_URL: this.endpoint(),
+    })
+    for (const name of ['NODE_ENV', 'ENVBAKE_STAGE', 'AWS_PROFILE', 'AWS_SESSION_TOKEN', 'VAULT_ADDR'])
+      delete process.env[name]
+    this.global.process.env = process.env
+    this.global.native = { require: createRequire(path.join(root, 'package.json')), console, process, root }
+  }
+
+  endpoint() {
+    const given = process.env.AWS_ENDPOINT_URL ?? ''
+    return /^http:\/\/(127\.0\.0\.1|localhost)[:/]/.test(given) ? given : 'http://127.0.0.1:9'
+  }
+}

@@ -1,0 +1,3 @@
+const { cleanUp } = require('./project')
+
+afterEach(cleanUp)
