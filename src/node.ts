@@ -1,0 +1,37 @@
+import { toLoadedEnv } from './api/loaded'
+import type { DocumentOptions, LoadedEnv } from './api/types'
+import { load } from './load'
+import type { InferEnv, Schema } from './options/schema-types'
+import type { Options } from './options/types'
+import { runAsync, runSync } from './tasks/scheduler'
+
+export { applyEnv } from './api/apply'
+export type { ApplyOptions, DocumentOptions, Explanation, LoadedEnv } from './api/types'
+export type { InferEnv, Schema } from './options/schema-types'
+export type { CustomSource, Options, SourceContext, SourceResult, Transform } from './options/types'
+
+/** Gathers and checks the variables. It changes nothing, and rejects with all errors at once. */
+export async function loadEnv<const S extends Schema = Schema>(
+  options?: Options<S>,
+): Promise<LoadedEnv<InferEnv<S>>> {
+  return toLoadedEnv(await runAsync(load(options ?? {}))) as LoadedEnv<InferEnv<S>>
+}
+
+/** `loadEnv` for code that cannot wait. An asynchronous source, schema or transform is an error. */
+export function loadEnvSync<const S extends Schema = Schema>(options?: Options<S>): LoadedEnv<InferEnv<S>> {
+  return toLoadedEnv(runSync(load(options ?? {}))) as LoadedEnv<InferEnv<S>>
+}
+
+/** A YAML or JSON file with every `${…}` resolved. The result holds real secrets. */
+export async function resolveDocument<T = Record<string, unknown>>(
+  file: string,
+  options: DocumentOptions = {},
+): Promise<T> {
+  const { resolveDocumentFile } = require('./api/document') as typeof import('./api/document')
+  return (await runAsync(resolveDocumentFile(file, options))).data as T
+}
+
+/** Gives `envbake.config.js` its types. */
+export function defineConfig<const S extends Schema = Schema>(options: Options<S>): Options<S> {
+  return options
+}
