@@ -3,6 +3,8 @@ export const LIMITS = {
   fileBytes: 8 * 1024 * 1024,
   documentLength: 2 * 1024 * 1024,
   variablesPerFile: 200_000,
+  /** Of a remote store. A Terraform state is the largest that we expect. */
+  replyBytes: 32 * 1024 * 1024,
   nesting: 100,
   valueLength: 8 * 1024 * 1024,
   expandedLength: 64 * 1024 * 1024,

@@ -3,14 +3,7 @@ import type { Place } from '../diagnostics/diagnostic'
 import { fail } from '../diagnostics/error'
 import { LIMITS, showSize } from '../files/limits'
 import type { Scope } from '../resolve/scope'
-
-const DEFAULT_TIMEOUT_MS = 30_000
-
-/** How long a command or a remote store may take. */
-export function timeoutOf({ system }: Scope): number {
-  const given = Number(system.ENVBAKE_TIMEOUT_MS)
-  return given > 0 ? Math.ceil(given) : DEFAULT_TIMEOUT_MS
-}
+import { timeoutOf } from './timeout'
 
 /** Neither the command nor its output is quoted in an error: either may hold a secret. */
 export function runCommand(

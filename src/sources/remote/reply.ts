@@ -1,0 +1,54 @@
+import { LIMITS, showSize } from '../../files/limits'
+import { badReply } from './failure'
+
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g
+
+/** Leaving the loop early destroys the stream, so an endless reply stops here. */
+export async function readBody(body: AsyncIterable<Uint8Array>, service: string): Promise<Buffer> {
+  const chunks: Uint8Array[] = []
+  let size = 0
+  for await (const chunk of body) {
+    size += chunk.length
+    if (size > LIMITS.replyBytes) throw badReply(service, `is larger than ${showSize(LIMITS.replyBytes)}`)
+    chunks.push(chunk)
+  }
+  return Buffer.concat(chunks)
+}
+
+/** UTF-8, or UTF-16 with a byte-order mark. Line ends stay as they are. */
+export function decodeText(bytes: Uint8Array, service: string): string {
+  const mark = Buffer.from(bytes.subarray(0, 2)).toString('hex')
+  const encoding = mark === 'fffe' ? 'utf-16le' : mark === 'feff' ? 'utf-16be' : 'utf-8'
+  let text: string | undefined
+  try {
+    text = new TextDecoder(encoding, { fatal: true }).decode(bytes)
+  } catch {
+    text = undefined
+  }
+  if (text === undefined || text.includes('\0')) throw badReply(service, 'is not UTF-8 text')
+  return text
+}
+
+/** `undefined` if it is not JSON. A number that JavaScript would round becomes text with the same digits. */
+export function parseJson(text: string): unknown {
+  const isExact = (token: string): boolean =>
+    token.startsWith('"') ||
+    (Math.abs(Number(token)) <= Number.MAX_SAFE_INTEGER &&
+      (token.length < 16 || String(Number(token)) === token))
+  try {
+    const data: unknown = JSON.parse(text)
+    if (!/\d[\d.]{15}|\d[eE]\+?\d{2,}\s*[,}\]]/.test(text)) return data
+    return JSON.parse(text.replace(STRING_OR_NUMBER, (token) => (isExact(token) ? token : `"${token}"`)))
+  } catch {
+    return undefined
+  }
+}
+
+/** What lies at `keys` in parsed JSON of unknown shape. */
+export function dig(data: unknown, ...keys: string[]): unknown {
+  const child = (parent: unknown, key: string): unknown =>
+    typeof parent === 'object' && parent !== null && Object.hasOwn(parent, key)
+      ? (parent as Record<string, unknown>)[key]
+      : undefined
+  return keys.reduce(child, data)
+}
