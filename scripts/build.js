@@ -37,3 +37,4 @@ function embedBabelParser() {
 fs.rmSync(dist(''), { recursive: true, force: true })
 compile()
 embedBabelParser()
+fs.chmodSync(dist('bin.js'), 0o755)
