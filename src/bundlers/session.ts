@@ -1,11 +1,13 @@
 import { advice, isError, type Diagnostic } from '../diagnostics/diagnostic'
-import { diagnosticsOf } from '../diagnostics/error'
+import { diagnosticsOf, throwErrors } from '../diagnostics/error'
 import { render, sortByPlace } from '../diagnostics/render'
 import { Exposure, type Host } from '../expose/exposure'
 import { collectForeign, type HostDefinition } from '../expose/foreign'
 import { parsePrefix } from '../expose/prefix'
 import type { SecretScanner } from '../expose/scan'
-import type { Environment, LoadContext } from '../load'
+import { load, type Environment, type LoadContext } from '../load'
+import { checkOptions } from '../options/check'
+import type { Options } from '../options/types'
 import { showOrigin } from '../resolve/variable'
 import { runAsync } from '../tasks/scheduler'
 import type { Task } from '../tasks/task'
@@ -19,16 +21,23 @@ export interface BuildFacts extends Omit<Host, 'foreign'> {
 
 const sessions = new WeakMap<object, Session>()
 
+/** The member for a plugin factory's options. Wrong ones are refused at once, where the config names them. */
+export function memberFor(options: Options = {}): Member {
+  throwErrors(checkOptions(options))
+  return (context) => load(options, context)
+}
+
 /** The plugin instances of one build. They act as one, or each would stub the variables of the others. */
 export class Session {
   environments: readonly Environment[] = []
   /** What loading found, for the build to report. */
   diagnostics: readonly Diagnostic[] = []
-  private readonly members: Member[] = []
   private systemAtLoad?: string
   private scanner?: SecretScanner | null
   private warned = new Set<string>()
   private warnedBefore = new Set<string>()
+
+  constructor(private readonly members: Member[] = []) {}
 
   /** The first instance to join a build does the work for all, and is the only one to get the session. */
   static join(build: object, member: Member): Session | undefined {

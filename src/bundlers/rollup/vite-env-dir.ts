@@ -1,0 +1,33 @@
+import fs from 'node:fs'
+import path from 'node:path'
+import type { UserConfig } from 'vite' with { 'resolution-mode': 'import' }
+
+/** Besides its prefixes, what Vite takes from env files. */
+const OWN_NAMES = ['NODE_ENV', 'BROWSER']
+
+/**
+ * Vite expands all of every env file for itself, and hangs or crashes on values such as `a$&$'`.
+ * If the files hold nothing that it would keep, this gives their folder, so that it can be spared them.
+ */
+export function findNeedlessEnvDir(
+  { root = '.', envDir = '.', envPrefix = 'VITE_' }: UserConfig,
+  mode: string,
+): string | undefined {
+  if (envDir === false) return undefined
+  const dir = path.resolve(root, envDir)
+  const wanted = [envPrefix, OWN_NAMES].flat()
+  const isNeeded = (name: string): boolean => {
+    try {
+      const file = path.join(dir, name)
+      const stats = fs.statSync(file, { throwIfNoEntry: false })
+      // A pipe cannot be looked into without emptying it.
+      const text = stats?.isFile() ? fs.readFileSync(file, 'utf8') : undefined
+      return text === undefined ? stats?.isFIFO() === true : wanted.some((start) => text.includes(start))
+    } catch {
+      return false
+    }
+  }
+  return ['.env', '.env.local', `.env.${mode}`, `.env.${mode}.local`].some(isNeeded)
+    ? undefined
+    : dir.split(path.sep).join('/')
+}

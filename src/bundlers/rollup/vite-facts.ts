@@ -1,0 +1,39 @@
+import type { ResolvedConfig } from 'vite' with { 'resolution-mode': 'import' }
+import type { HostDefinition } from '../../expose/foreign'
+import { runtimeUrlUnder } from '../runtime-output'
+import type { BuildFacts } from '../session'
+
+/** The part of one of Vite's environments that matters here. */
+export interface ViteEnvironment {
+  name: string
+  config: { consumer: string; define?: Record<string, unknown> }
+}
+
+export function nodeEnvOf(config: ResolvedConfig): string {
+  return process.env.NODE_ENV || config.mode
+}
+
+export function describeVite(config: ResolvedConfig, environment: ViteEnvironment): BuildFacts {
+  const isServer = environment.config.consumer === 'server'
+  const own = (name: string, value: unknown): HostDefinition => ({
+    name,
+    code: JSON.stringify(value),
+    wins: false,
+  })
+  const defined = Object.entries({ ...config.define, ...environment.config.define }).map(([name, value]) => {
+    return { name, code: typeof value === 'string' ? value : JSON.stringify(value), wins: true }
+  })
+  const builtIn = [
+    own('process.env.NODE_ENV', nodeEnvOf(config)),
+    ...Object.entries({ ...config.env, SSR: isServer }).map(([key, value]) =>
+      own(`import.meta.env.${key}`, value),
+    ),
+  ]
+  return {
+    isBrowser: !isServer,
+    lacksProcess: !isServer,
+    definitions: [...defined, ...builtIn.filter(({ name }) => !defined.some((one) => one.name === name))],
+    inlinesRuntime: config.command === 'serve',
+    runtimeUrl: runtimeUrlUnder(config.base),
+  }
+}

@@ -1,0 +1,3 @@
+import envbake from './esbuild.js'
+
+export default envbake

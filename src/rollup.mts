@@ -1,0 +1,3 @@
+import envbake from './rollup.js'
+
+export default envbake

@@ -1,0 +1,3 @@
+import envbake from './vite.js'
+
+export default envbake
