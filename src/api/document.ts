@@ -9,6 +9,7 @@ import { checkOptions } from '../options/check'
 import { rawData } from '../options/config-file'
 import { createSettings } from '../options/settings'
 import type { Options } from '../options/types'
+import type { Flat } from '../resolve/data'
 import { stack } from '../resolve/definition'
 import { blockLayer } from '../resolve/layers'
 import type { Resolver } from '../resolve/resolver'
@@ -20,8 +21,8 @@ import type { DocumentOptions } from './types'
 
 export interface ResolvedDocument {
   data: Data
-  /** Secret text that went into it. */
-  secrets: string[]
+  /** `data` with a mask in the place of each secret. */
+  masked: Data
   warnings: Diagnostic[]
 }
 
@@ -72,7 +73,7 @@ function* freezeUnused(resolver: Resolver): Task<MapNode> {
   return freeze(document, []) as MapNode
 }
 
-function* resolveMap(resolver: Resolver): Task<Data> {
+function* resolveMap(resolver: Resolver): Task<Flat> {
   resolver.keepsUnknownNames = true
   yield* resolver.outside.prepare()
   const env = yield* resolver.self('env')
@@ -81,7 +82,7 @@ function* resolveMap(resolver: Resolver): Task<Data> {
     stack(resolver.definitions, definition)
     resolver.own(definition)
   }
-  return (yield* resolver.flattener.flatten(yield* freezeUnused(resolver))).data
+  return yield* resolver.flattener.flatten(yield* freezeUnused(resolver))
 }
 
 export function* resolveDocumentFile(
@@ -112,15 +113,15 @@ export function* resolveDocumentFile(
   const resolver = createResolver(scope, document)
   const outcome = yield* attempt(root.kind === 'map' ? resolveMap(resolver) : resolveOther(resolver, root))
   if (!outcome.ok) diagnostics.push(...diagnosticsOf(outcome.error))
-  const secrets = [...resolver.secretPieces.keys()]
-  const masked = maskSecrets(diagnostics, secrets)
-  throwErrors(masked)
+  const problems = maskSecrets(diagnostics, resolver.secretPieces.keys())
+  throwErrors(problems)
+  const flat = (outcome as { value: Flat }).value
   // Parts that the document repeats are shared until here.
-  const data = JSON.parse(JSON.stringify((outcome as { value: Data }).value)) as Data
-  return { data, secrets, warnings: masked.filter((one) => !isError(one)) }
+  const data = JSON.parse(JSON.stringify(flat.data)) as Data
+  return { data, masked: flat.masked, warnings: problems.filter((one) => !isError(one)) }
 }
 
-function* resolveOther(resolver: Resolver, root: Node): Task<Data> {
+function* resolveOther(resolver: Resolver, root: Node): Task<Flat> {
   yield* resolver.outside.prepare()
-  return (yield* resolver.flattener.flatten(root)).data
+  return yield* resolver.flattener.flatten(root)
 }

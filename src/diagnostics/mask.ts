@@ -3,7 +3,7 @@ import type { Diagnostic } from './diagnostic'
 export const MASK = '********'
 
 /** Shorter secrets would match ordinary words. Our own messages never quote a value anyway. */
-const SHORTEST_MASKED = 6
+export const SHORTEST_MASKED = 6
 
 /** A last defence for text that comes from elsewhere: a user's error, a schema's message, a service's reply. */
 export function maskSecrets(diagnostics: Diagnostic[], secrets: Iterable<string>): Diagnostic[] {

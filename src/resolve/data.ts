@@ -1,3 +1,4 @@
+import { MASK } from '../diagnostics/mask'
 import { LIMITS } from '../files/limits'
 import { refuseNesting, type Data, type Node, type Secrecy, type Settled } from '../files/nodes'
 import { Job, join, type Task } from '../tasks/task'
@@ -7,6 +8,8 @@ import { joinEvery } from './results'
 /** A node with everything inside it resolved. Repeated parts are shared, but `size` counts each use. */
 export interface Flat {
   data: Data
+  /** `data` with a mask in the place of each secret part. */
+  masked: Data
   /** Set if any part is secret. */
   secret?: Secrecy
   size: number
@@ -30,14 +33,20 @@ export class Flattener {
     if (node.kind === 'value') {
       if (node.secret && typeof node.value === 'string') this.resolver.noteSecret(node.value, node.secret)
       const size = LIMITS.costOfNode + (typeof node.value === 'string' ? node.value.length : 0)
-      return { data: node.value, secret: node.secret, size, depth: 0 }
+      return {
+        data: node.value,
+        masked: node.secret ? MASK : node.value,
+        secret: node.secret,
+        size,
+        depth: 0,
+      }
     }
     const children = node.kind === 'map' ? node.entries : node.items
     let job = this.jobs.get(children)
     if (!job) this.jobs.set(children, (job = new Job(this.flattenChildren(node), node.path, node.place)))
     const flat = yield* join(job)
     if (node.secret) for (const text of stringsIn(flat.data)) this.resolver.noteSecret(text, node.secret)
-    return { ...flat, secret: node.secret ?? flat.secret }
+    return { ...flat, masked: node.secret ? MASK : flat.masked, secret: node.secret ?? flat.secret }
   }
 
   private *flattenChildren(node: Settled & { kind: 'map' | 'list' }): Task<Flat> {
@@ -47,11 +56,13 @@ export class Flattener {
     const depth = parts.reduce((deepest, part) => Math.max(deepest, part.depth + 1), 1)
     if (depth > LIMITS.nesting) refuseNesting(node.place)
     if (size > LIMITS.expandedLength) this.resolver.spend(size, node.place)
-    const data =
+    const gather = (side: 'data' | 'masked'): Data =>
       node.kind === 'list'
-        ? parts.map((part) => part.data)
-        : Object.fromEntries([...node.entries.keys()].map((key, index) => [key, parts[index]!.data]))
-    return { data, secret: parts.find((part) => part.secret)?.secret, size, depth }
+        ? parts.map((part) => part[side])
+        : Object.fromEntries([...node.entries.keys()].map((key, index) => [key, parts[index]![side]]))
+    const data = gather('data')
+    const secret = parts.find((part) => part.secret)?.secret
+    return { data, masked: secret ? gather('masked') : data, secret, size, depth }
   }
 
   /** Scalars keep their spelling, a list of scalars is joined with commas, and the rest is JSON. */
