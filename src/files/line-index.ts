@@ -6,6 +6,8 @@ export interface Assignment {
   name: string
   line: number
   quote: Quote
+  /** Where `written` starts in the text. */
+  offset: number
   /** The text after the separator: up to the closing quote, or else to the end of the line. */
   written: string
   /** The rest of the line after a closing quote. */
@@ -74,7 +76,7 @@ export function* indexLines(text: string): Generator<Line> {
     const written = text.slice(from, end)
     const after = quote ? matchAt(REST_OF_LINE, text, end)![0] : ''
     const takesNextLine = head[0].endsWith(':\n')
-    yield { kind: 'assignment', name: head[1]!, line, quote, written, after, takesNextLine }
+    yield { kind: 'assignment', name: head[1]!, line, quote, offset: from, written, after, takesNextLine }
     at = end + after.length
   }
 }
