@@ -1,5 +1,7 @@
 import path from 'node:path'
-import { fail } from '../diagnostics/error'
+import type { Diagnostic } from '../diagnostics/diagnostic'
+import { renderHeadline } from '../diagnostics/render'
+import { diagnosticsOf, fail } from '../diagnostics/error'
 import { parseEnvFile } from '../files/env-file'
 import { isPrivateKey } from '../options/settings'
 import type { Definition } from '../resolve/definition'
@@ -28,29 +30,41 @@ export function keySuffix(file: string): string {
   return parts.map((part) => `_${part.toUpperCase().replace(/\W/g, '_')}`).join('')
 }
 
+export interface FoundKeys {
+  keys: string[]
+  /** Why a keys file could not be read. That matters only if no other key fits. */
+  problems: Diagnostic[]
+}
+
 /** Every private key within reach of `file`: any that fits is accepted. */
 export function findPrivateKeys(
   file: string | undefined,
   { system, files, settings }: Omit<Scope, 'report'>,
-): string[] {
+): FoundKeys {
   const found = Object.entries(system)
+  const problems: Diagnostic[] = []
   for (const dir of new Set([...(file ? [path.dirname(file)] : []), settings.dir, process.cwd()])) {
     const keysFile = path.join(dir, KEYS_FILE)
-    const { text = '' } = files.read(keysFile)
-    for (const { name, value } of parseEnvFile(text, keysFile).entries.values()) found.push([name, value])
+    try {
+      const { text = '' } = files.read(keysFile)
+      for (const { name, value } of parseEnvFile(text, keysFile).entries.values()) found.push([name, value])
+    } catch (error) {
+      problems.push(...diagnosticsOf(error))
+    }
   }
   const keys = found.flatMap(([name, value]) => (isPrivateKey(name) && value ? value.split(',') : []))
-  return [...new Set(keys.map((key) => key.trim()))]
+  return { keys: [...new Set(keys.map((key) => key.trim()).filter(Boolean))], problems }
 }
 
 export function createDecrypter(
   scope: Scope,
   noteKey: (key: string) => void,
 ): (ciphertext: string, definition: Definition) => string {
-  const keysByFile = new Map<string | undefined, string[]>()
+  const keysByFile = new Map<string | undefined, FoundKeys>()
   return (ciphertext, { name, place }) => {
-    const keys = keysByFile.get(place?.file) ?? findPrivateKeys(place?.file, scope)
-    keysByFile.set(place?.file, keys)
+    const found = keysByFile.get(place?.file) ?? findPrivateKeys(place?.file, scope)
+    keysByFile.set(place?.file, found)
+    const { keys, problems } = found
     keys.forEach(noteKey)
     for (const [index, key] of keys.entries()) {
       try {
@@ -65,6 +79,11 @@ export function createDecrypter(
     const keyName = `DOTENV_PRIVATE_KEY${place ? keySuffix(place.file) : ''}`
     const reason = keys.length === 0 ? `there is no ${keyName}` : 'no DOTENV_PRIVATE_KEY at hand opens it'
     const remedy = `Set the right ${keyName} in the environment, or put it in ${KEYS_FILE}.`
-    fail('no-private-key', `${name} is encrypted, and ${reason}.`, remedy, place)
+    fail(
+      'no-private-key',
+      `${name} is encrypted, and ${reason}.`,
+      [remedy, ...problems.map(renderHeadline)].join('\n'),
+      place,
+    )
   }
 }
