@@ -2,6 +2,7 @@ import path from 'node:path'
 import { fault, isError, type Diagnostic } from '../diagnostics/diagnostic'
 import { throwErrors } from '../diagnostics/error'
 import { load, type Environment, type LoadContext } from '../load'
+import type { Matcher } from '../options/patterns'
 import type { Options } from '../options/types'
 import { planFiles } from '../resolve/file-plan'
 import { isDeclared, type Variable } from '../resolve/variable'
@@ -52,11 +53,16 @@ export function settle(diagnostics: readonly Diagnostic[], { silent }: Options):
   throwErrors(diagnostics)
 }
 
+/** An encrypted variable with no key is an error only for whoever wants it. */
+export function lockedFaults({ locked, diagnostics }: Environment, isWanted: Matcher): Diagnostic[] {
+  const faults = new Set([...locked].flatMap(([name, why]) => (isWanted(name) ? why : [])))
+  return [...faults].filter((one) => !diagnostics.includes(one))
+}
+
 /** The project's own variables, and none that only the shell has. Throws if the environment has errors. */
 export function deliver(environment: Environment, diagnostics = environment.diagnostics): Variable[] {
-  const { settings, variables, locked } = environment
+  const { settings, variables } = environment
   const isWanted = (name: string): boolean => settings.isDelivered(name) && isDeclared(name, environment)
-  const needed = [...locked].flatMap(([name, why]) => (isWanted(name) ? why : []))
-  settle([...new Set([...diagnostics, ...needed])], settings.options)
+  settle([...diagnostics, ...lockedFaults(environment, isWanted)], settings.options)
   return [...variables.values()].filter(({ name }) => isWanted(name))
 }

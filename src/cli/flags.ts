@@ -17,7 +17,7 @@ interface Flag {
   negatable?: boolean
 }
 
-const filled = (text: string): string => {
+export const filled = (text: string): string => {
   if (text === '') throw new InvalidArgumentError('It is empty.')
   return text
 }

@@ -1,10 +1,12 @@
 import { fault, isError, type Diagnostic } from '../diagnostics/diagnostic'
 import { renderAll } from '../diagnostics/render'
 
-const COLOURS = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 }
+const COLOURS = { bold: 1, red: 31, yellow: 33 }
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' }
 /** What moves the cursor, starts an escape sequence or turns the direction of the text. */
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu
+
+export const MASK_NOTE = 'Secrets are masked. Pass --reveal to show them.'
 
 let writeError: NodeJS.ErrnoException | undefined
 

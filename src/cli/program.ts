@@ -1,5 +1,5 @@
 import { Command, Option } from 'commander'
-import { addFlags, ALL_FLAGS, pairs, patterns, readOptions, type FlagName } from './flags'
+import { addFlags, ALL_FLAGS, filled, pairs, patterns, readOptions, type FlagName } from './flags'
 import type { Run } from './invocation'
 import { emit } from './output'
 import { Subcommand } from './subcommand'
@@ -45,7 +45,7 @@ const COMMANDS: Record<string, CommandSpec> = {
     summary: 'write the real values, secrets included',
     own: [
       format('dotenv', 'json', 'shell'),
-      new Option('--out <file>', 'write to this file, with mode 0600, and not to stdout'),
+      new Option('--out <file>', 'write to this file, with mode 0600, and not to stdout').argParser(filled),
       new Option('--overwrite', 'replace the file if it exists'),
     ],
     examples: ['--stage production --cascade --out deploy.env', '--format shell'],
@@ -53,8 +53,10 @@ const COMMANDS: Record<string, CommandSpec> = {
   types: {
     summary: 'write TypeScript declarations',
     own: [
-      new Option('--out <file>', 'write to this file (default: the `types` option, else stdout)'),
-      new Option('--types <file>', 'the same, but relative to --dir').conflicts('out'),
+      new Option('--out <file>', 'write to this file (default: the `types` option, else stdout)').argParser(
+        filled,
+      ),
+      new Option('--types <file>', 'the same, but relative to --dir').argParser(filled).conflicts('out'),
       new Option('--no-types', 'write to stdout, whatever the config file says').conflicts('out'),
     ],
     examples: ['--safe --out src/env.d.ts', '--prefix import.meta.env. --convert schema'],

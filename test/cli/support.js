@@ -24,4 +24,10 @@ function json(args, options) {
   return JSON.parse(stdout)
 }
 
-module.exports = { BIN, envbake, json }
+/** Runs a shell script in which `envbake` is the built file, started by its own first line. */
+function shell(script, env) {
+  const prelude = 'envbake() { "$BIN" "$@"; }\n'
+  return spawnSync('sh', ['-c', prelude + script], { encoding: 'utf8', env: { ...process.env, ...env, BIN } })
+}
+
+module.exports = { BIN, envbake, json, shell }

@@ -41,7 +41,7 @@ function chooseValues(
     if (wanted === undefined) continue
     const remedy = isSet
       ? `Correct the value from ${showOrigin(variable.definition)}.`
-      : 'Its default is not: set it.'
+      : 'Set it: its default fails the check.'
     faults.push(fault('invalid-value', `${name} must be ${wanted}.`, remedy, definition?.place))
   }
   return { values, faults }

@@ -1,0 +1,78 @@
+import path from 'node:path'
+import { advice, showFile, type Diagnostic } from '../../diagnostics/diagnostic'
+import { fail } from '../../diagnostics/error'
+import type { Entry } from '../../files/env-file'
+import { writeAtomically } from '../../files/write'
+import type { Environment } from '../../load'
+import { createMatcher, type Matcher } from '../../options/patterns'
+import { DEFAULT_PATH, isPrivateKey } from '../../options/settings'
+import { isCiphertext } from '../../resolve/definition'
+import { KEYS_FILE, primitives } from '../../sources/encrypted'
+import { editEnvFile, openEnvFile, type EditableFile } from '../encryption/edit'
+import { isPublicKey, obtainKeys, type Keys } from '../encryption/keys'
+import { loadEnvironment, noSuchFile, settle } from '../environment'
+import type { Invocation } from '../invocation'
+import { count, tell } from '../output'
+
+interface Flags {
+  include?: string[]
+  exclude?: string[]
+}
+
+function isPlainSecret({ name, value }: Entry): boolean {
+  const isKey = isPublicKey(name) || isPrivateKey(name)
+  return !isKey && !name.endsWith('_PLAIN') && value !== '' && !isCiphertext(value)
+}
+
+function encryptValue({ name, value, place }: Entry, { publicKey, privateKey }: Keys): string {
+  const { encrypt, decrypt } = primitives()
+  const ciphertext = encrypt(publicKey, value)
+  if (privateKey === undefined || decrypt(privateKey, ciphertext) === value) return ciphertext
+  const message = `The value of ${name} would not be the same after decryption, so the file is left as it is.`
+  fail('not-reversible', message, 'Look for invisible characters in it, or pass it to --exclude.', place)
+}
+
+function listWarnings({ file, entries }: EditableFile, keys: Keys | undefined): Diagnostic[] {
+  const warnings = [...entries.values()]
+    .filter(({ name }) => isPrivateKey(name))
+    .map(({ name, place }) => {
+      const message = `${name} stays readable, and opens the values beside it.`
+      return advice('key-in-file', message, `Move it to ${KEYS_FILE}.`, place)
+    })
+  if (!keys || keys.privateKey) return warnings
+  const message =
+    "The private key to this file's public key is not at hand, so you cannot read the new values."
+  return [...warnings, advice('public-key-only', message, 'Make sure that somebody has it.', { file })]
+}
+
+async function encryptFile(source: EditableFile, isChosen: Matcher, environment: Environment): Promise<void> {
+  const { options } = environment.settings
+  const chosen = [...source.entries.values()].filter((entry) => isChosen(entry.name) && isPlainSecret(entry))
+  const keys = chosen.length > 0 ? await obtainKeys(source, environment) : undefined
+  if (keys) {
+    const values = new Map(chosen.map((entry) => [entry.name, encryptValue(entry, keys)]))
+    writeAtomically(source.file, editEnvFile(source, { values, first: keys.newEntry }))
+  }
+  settle(listWarnings(source, keys), options)
+  if (options.silent) return
+  if (!keys) return tell(`Nothing to encrypt in ${showFile(source.file)}.`)
+  tell(`Encrypted ${count(chosen.length, 'value')} in ${showFile(source.file)}.`)
+  if (keys.storedIn)
+    tell(`The private key is in ${showFile(keys.storedIn)}. Back it up, and add ${KEYS_FILE} to .gitignore.`)
+}
+
+export async function run({ flags, options }: Invocation<Flags>): Promise<void> {
+  const environment = await loadEnvironment(options, { until: 'configured' })
+  const { settings } = environment
+  settle(environment.diagnostics, settings.options)
+  const isIncluded = createMatcher(flags.include ?? ['*'])
+  const isExcluded = createMatcher(flags.exclude)
+  const given = (options.path || [DEFAULT_PATH]) as string[]
+  const files = [...new Set(given.map((one) => path.resolve(settings.dir, one)))]
+  // Every file is read and judged before any is changed.
+  const sources = files.map((file) => openEnvFile(file, settings.options.encoding))
+  const faults = sources.flatMap((source, index) => source?.damage ?? [noSuchFile(files[index]!)])
+  settle(faults, settings.options)
+  for (const source of sources)
+    await encryptFile(source!, (name) => isIncluded(name) && !isExcluded(name), environment)
+}

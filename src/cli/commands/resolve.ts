@@ -1,0 +1,74 @@
+import path from 'node:path'
+import { isDeepStrictEqual } from 'node:util'
+import { resolveDocumentFile } from '../../api/document'
+import { holdsPassword, looksPrivate } from '../../api/explain'
+import { looksLikeCredential } from '../../diagnostics/credentials'
+import { MASK, SHORTEST_MASKED } from '../../diagnostics/mask'
+import type { Data } from '../../files/nodes'
+import { createMatcher, escapeRegExp, type Matcher } from '../../options/patterns'
+import { runAsync } from '../../tasks/scheduler'
+import { settle } from '../environment'
+import { toRecord } from '../flags'
+import { formatJson } from '../formats'
+import type { Invocation } from '../invocation'
+import { emit, MASK_NOTE, tell } from '../output'
+
+interface Flags {
+  format: 'json' | 'yaml'
+  reveal?: boolean
+  source?: string[]
+}
+
+type Visit = (value: string | number, keys: string[]) => Data
+
+function mapScalars(data: Data, visit: Visit, keys: string[] = []): Data {
+  if (data === null || data === '' || typeof data === 'boolean') return data
+  if (typeof data !== 'object') return visit(data, keys)
+  if (Array.isArray(data)) return data.map((item) => mapScalars(item, visit, keys))
+  return Object.fromEntries(
+    Object.entries(data).map(([key, child]) => [key, mapScalars(child, visit, [...keys, key])]),
+  )
+}
+
+/** Masks what the engine does not know to be secret, but a reader would, and the texts that repeat it. */
+function maskCredentials(data: Data, isSecret: Matcher): Data {
+  const found = new Set<string>()
+  const masked = mapScalars(data, (value, keys) => {
+    const text = String(value)
+    if (!keys.some(isSecret) && !looksLikeCredential(keys.at(-1) ?? '') && !holdsPassword(text)) return value
+    if (text.length >= SHORTEST_MASKED && text !== MASK) found.add(text)
+    return MASK
+  })
+  const texts = [...found]
+  return mapScalars(masked, (value) => (texts.some((text) => String(value).includes(text)) ? MASK : value))
+}
+
+function formatYaml(data: Data): string {
+  const { stringify } = require('yaml') as typeof import('yaml')
+  // Many readers follow YAML 1.1, where a bare `no` or `2012-10-17` is not text.
+  return stringify(data, { compat: 'yaml-1.1', aliasDuplicateObjects: false, lineWidth: 0 })
+}
+
+export async function run({ args: [file], flags, options }: Invocation<Flags>): Promise<void> {
+  const { stage, opt, commands, secret = [], silent } = options
+  const credentials = Object.keys(process.env)
+    .filter(looksPrivate)
+    .map((name) => new RegExp(`^${escapeRegExp(name)}$`))
+  const modules = Object.entries(toRecord(flags.source)).map(([name, module]) => [
+    name,
+    module.startsWith('.') ? path.resolve(module) : module,
+  ])
+  const { data, masked, warnings } = await runAsync(
+    resolveDocumentFile(file!, {
+      stage,
+      options: opt,
+      commands,
+      secret: [...secret, ...credentials],
+      sources: flags.source && (Object.fromEntries(modules) as Record<string, string>),
+    }),
+  )
+  settle(warnings, options)
+  const shown = flags.reveal ? data : maskCredentials(masked, createMatcher(secret))
+  emit(flags.format === 'yaml' ? formatYaml(shown) : formatJson(shown))
+  if (!silent && !isDeepStrictEqual(shown, data)) tell(MASK_NOTE)
+}

@@ -1,0 +1,35 @@
+import fs from 'node:fs'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { fail } from '../../diagnostics/error'
+
+const PAUSE_MS = 25
+const PATIENCE_MS = 5000
+
+function tryLock(lock: string): boolean {
+  try {
+    fs.writeFileSync(lock, '', { flag: 'wx' })
+    return true
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException
+    if (code === 'EEXIST') return false
+    const remedy = "Check the folder's permissions and the free space."
+    fail('unwritable-file', `The file cannot be written (${code}).`, remedy, { file: lock })
+  }
+}
+
+/** Lets one process at a time read and rewrite `file`. */
+export async function withLock<T>(file: string, work: () => T): Promise<T> {
+  const lock = `${file}.lock`
+  for (let waited = 0; !tryLock(lock); waited += PAUSE_MS) {
+    if (waited >= PATIENCE_MS) {
+      const remedy = 'If no other `envbake encrypt` is running, delete this file.'
+      fail('keys-locked', 'Another process is writing the keys.', remedy, { file: lock })
+    }
+    await sleep(PAUSE_MS)
+  }
+  try {
+    return work()
+  } finally {
+    fs.rmSync(lock, { force: true })
+  }
+}
