@@ -29,8 +29,33 @@ function findHtmlHooks(compilation: Compilation): HtmlHooks[] {
     )
 }
 
+/**
+ * No module holds a run-time value, so after an edit a dev server would find nothing to update. This runtime
+ * module changes with env.js: that triggers a live reload, and when it arrives as a hot update it reloads the page.
+ */
+function reloadOnEdit(build: Build, compilation: Compilation): void {
+  const { RuntimeGlobals, RuntimeModule } = build.compiler.webpack
+  const { createHash } = require('node:crypto') as typeof import('node:crypto')
+  class ReloadModule extends RuntimeModule {
+    override generate(): string {
+      const digest = createHash('sha256').update(build.runtime.files().get(ENV_SCRIPT)!).digest('hex')
+      const seen = `${RuntimeGlobals.require}.envbake`
+      return [
+        `if (${seen} && ${seen} !== "${digest}" && globalThis.document) globalThis.location.reload();`,
+        `${seen} = "${digest}";`,
+      ].join('\n')
+    }
+  }
+  compilation.hooks.additionalTreeRuntimeRequirements.tap('envbake', (chunk, requirements) => {
+    requirements.add(RuntimeGlobals.requireScope)
+    compilation.addRuntimeModule(chunk, new ReloadModule('envbake reload'))
+  })
+}
+
 export function emitRuntime(build: Build, compilation: Compilation): void {
   const { sources, Compilation } = build.compiler.webpack
+  const { watchMode, options } = build.compiler
+  if (watchMode && options.mode === 'development') reloadOnEdit(build, compilation)
   for (const hooks of findHtmlHooks(compilation)) {
     hooks.beforeAssetTagGeneration?.tap('envbake', (data) => {
       data.assets.js.unshift(data.assets.publicPath.replace(/[^/]$/, '$&/') + ENV_SCRIPT)
