@@ -51,6 +51,11 @@ export class Stages {
     return layers
   }
 
+  /** The named providers, not yet evaluated. The active stage's replaces a default one of the same name. */
+  *providers(): Task<Map<string, Node>> {
+    return new Map((yield* this.layers('resolvers')).flatMap(({ entries }) => [...entries]))
+  }
+
   /** The paths at which a parameter may stand, the first winning. */
   *paramPaths(): Task<string[][]> {
     return [...new Set([yield* this.activeName(), 'default'])].flatMap((name) => [
