@@ -59,7 +59,13 @@ function* freezeUnused(resolver: Resolver): Task<MapNode> {
       if (node.kind !== 'value' || node.value !== null) chosen.add(name)
   }
 
+  const providers = yield* stages.providers()
+  const defaultProviders =
+    providers.size > 0 ? yield* stages.block('stages', 'default', 'resolvers') : undefined
+
   const freeze = (node: Node, keys: string[]): Node => {
+    if (defaultProviders && keys.join('.') === 'stages.default.resolvers')
+      return mapEntries(defaultProviders, (name, one) => (providers.get(name) === one ? one : asWritten(one)))
     const isStaged = keys[0] === 'stages' || keys[0] === 'params'
     if (isStaged && keys.length === 2 && keys[1] !== active && keys[1] !== 'default') return asWritten(node)
     if (node.kind !== 'map' || (keys.length > 0 && !isStaged && keys[0] !== 'env')) return node
