@@ -66,16 +66,19 @@ describe.each(['webpack', 'rspack'])('%s', (host) => {
   test.each([
     ['development', true],
     ['production', false],
-  ])('whether a watcher in %s gives a dev server something to reload for: %s', async (mode, changes) => {
-    const watcher = watch(
-      { source: read('A'), files: { '.env': 'A=one' }, options: { runtime: ['A'] }, mode },
-      host,
-    )
-    const before = await watcher.next()
-    const after = await watcher.next({ '.env': 'A=edited' })
-    expect([before.run(), after.run()]).toEqual([['one'], ['edited']])
-    expect(after.files['main.js'] !== before.files['main.js']).toBe(changes)
-  })
+  ])(
+    'a watcher in %s changes the bundle with env.js, so that a dev server reloads: %s',
+    async (mode, changes) => {
+      const watcher = watch(
+        { source: read('A'), files: { '.env': 'A=one' }, options: { runtime: ['A'] }, mode },
+        host,
+      )
+      const before = await watcher.next()
+      const after = await watcher.next({ '.env': 'A=edited' })
+      expect([before.run(), after.run()]).toEqual([['one'], ['edited']])
+      expect(after.files['main.js'] !== before.files['main.js']).toBe(changes)
+    },
+  )
 
   test('a page without env.js gets an error that says so', async () => {
     const site = await buildSite(host)

@@ -20,6 +20,14 @@ function viteApp(files, options, config = {}) {
 
 const startDevServer = () => startServer([VITE, '--host', '127.0.0.1', '--port', '0'])
 
+/** Vite tells a page nothing of an edit that came before its socket was open. */
+async function editOnceConnected(page, files) {
+  const isConnected = (message) => message.text() === '[vite] connected.'
+  while (!(await page.consoleMessages({ filter: 'since-navigation' })).some(isConnected))
+    await page.waitForTimeout(20)
+  writeFiles('.', files)
+}
+
 async function buildAndServe(dir, base) {
   await succeed(process.execPath, [VITE, 'build'])
   return serve(`${dir}/dist`, base)
@@ -55,22 +63,22 @@ describe('the dev server', () => {
         'src/index.js':
           "document.body.append(Object.assign(document.createElement('h1'), { textContent: process.env.NAME }))",
       }
-      const dir = viteApp(files, { path: file, safe: true })
+      viteApp(files, { path: file, safe: true })
       const { page } = await open(await startDevServer())
-      return { page, edit: (edited) => writeFiles(dir, { [file]: edited }) }
+      return { page, edit: (edited) => editOnceConnected(page, { [file]: edited }) }
     }
 
     test('reloads on an edit, shows a bad one in the overlay, and recovers', async () => {
       const { page, edit } = await openApp('NAME=first')
       await waitForText(page, 'h1', 'first')
 
-      edit('NAME=second')
+      await edit('NAME=second')
       await waitForText(page, 'h1', 'second')
 
-      edit('OTHER=1')
+      await edit('OTHER=1')
       await page.locator(OVERLAY).getByText('Missing environment variable: NAME').first().waitFor()
 
-      edit('NAME=third')
+      await edit('NAME=third')
       await waitForText(page, 'h1', 'third')
       expect(await page.locator(OVERLAY).count()).toBe(0)
     })
@@ -103,15 +111,11 @@ describe('runtime', () => {
   )
 
   test('the page and a worker get the values from the dev server, and follow an edit', async () => {
-    const dir = viteApp(
-      runtimeApp("{ type: 'module' }"),
-      { ...OPTIONS, path: ['edited.env', '.env'] },
-      { base: '/app/' },
-    )
+    viteApp(runtimeApp("{ type: 'module' }"), { ...OPTIONS, path: ['edited.env', '.env'] }, { base: '/app/' })
     const opened = await open(await startDevServer())
     expect(await shownBy(opened)).toEqual(BUILT)
 
-    writeFiles(dir, { 'edited.env': 'API_URL=https://deployed.example' })
+    await editOnceConnected(opened.page, { 'edited.env': 'API_URL=https://deployed.example' })
     await waitForText(opened.page, '#page', DEPLOYED.page)
     expect(await shownBy(opened)).toEqual(DEPLOYED)
   })

@@ -5,6 +5,11 @@ import type { UserConfig } from 'vite' with { 'resolution-mode': 'import' }
 /** Besides its prefixes, what Vite takes from env files. */
 const OWN_NAMES = ['NODE_ENV', 'BROWSER']
 
+/** The files that Vite reads for itself. */
+export function viteEnvFiles(dir: string, mode: string): string[] {
+  return ['.env', '.env.local', `.env.${mode}`, `.env.${mode}.local`].map((name) => path.join(dir, name))
+}
+
 /**
  * Vite expands all of every env file for itself, and hangs or crashes on values such as `a$&$'`.
  * If the files hold nothing that it would keep, this gives their folder, so that it can be spared them.
@@ -16,9 +21,8 @@ export function findNeedlessEnvDir(
   if (envDir === false) return undefined
   const dir = path.resolve(root, envDir)
   const wanted = [envPrefix, OWN_NAMES].flat()
-  const isNeeded = (name: string): boolean => {
+  const isNeeded = (file: string): boolean => {
     try {
-      const file = path.join(dir, name)
       const stats = fs.statSync(file, { throwIfNoEntry: false })
       // A pipe cannot be looked into without emptying it.
       const text = stats?.isFile() ? fs.readFileSync(file, 'utf8') : undefined
@@ -27,7 +31,5 @@ export function findNeedlessEnvDir(
       return false
     }
   }
-  return ['.env', '.env.local', `.env.${mode}`, `.env.${mode}.local`].some(isNeeded)
-    ? undefined
-    : dir.split(path.sep).join('/')
+  return viteEnvFiles(dir, mode).some(isNeeded) ? undefined : dir.split(path.sep).join('/')
 }

@@ -2,6 +2,13 @@ import path from 'node:path'
 import type { ViteDevServer } from 'vite' with { 'resolution-mode': 'import' }
 import { render, renderAll } from '../../diagnostics/render'
 import type { Session } from '../session'
+import { viteEnvFiles } from './vite-env-dir'
+
+function restartsFor({ config }: ViteDevServer, file: string): boolean {
+  const envFiles = config.envDir === false ? [] : viteEnvFiles(config.envDir, config.mode)
+  const causes = [...envFiles, ...config.configFileDependencies]
+  return config.server.hmr !== false && causes.some((cause) => path.resolve(cause) === path.resolve(file))
+}
 
 /** Keeps a dev server's variables fresh. `rewritten` holds the names of the files that we have changed. */
 export function followEdits(
@@ -34,7 +41,8 @@ export function followEdits(
         tell()
         for (const { moduleGraph, hot } of Object.values(server.environments)) {
           moduleGraph.invalidateAll()
-          hot.send({ type: 'full-reload' })
+          // A restart reloads the page too. One that loaded while the server was going down would stay dead.
+          if (!restartsFor(server, file)) hot.send({ type: 'full-reload' })
         }
       })
       .catch((error: Error) => logger.error(error.message))
