@@ -51,7 +51,8 @@ test('any mix of versions, labels and ARNs gets the right values', async () => {
     expect(values).toEqual(
       many(list.length, (i) => [`V${i}`, stored.includes(list[i][1]) ? `is ${list[i][1]}` : 'none']),
     )
-    expect(aws.requests.flatMap(namesOf).sort()).toEqual([...new Set(list.map((one) => one.join('')))].sort())
+    const batched = aws.requests.flatMap(({ input }) => input.Names ?? [])
+    expect(batched.sort()).toEqual([...new Set(list.map((one) => one.join('')))].sort())
   })
   await fc.assert(property, { seed: 5, numRuns: 20 })
 })

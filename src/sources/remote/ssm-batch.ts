@@ -87,8 +87,9 @@ export class ParameterBatcher {
       const missing = new Set(InvalidParameters.map(bareName))
       for (const { name, resolve } of batch) {
         const bare = bareName(name)
-        // Silence about a name does not say that it is missing.
-        resolve(found.get(bare) ?? (missing.has(bare) ? undefined : this.getAlone(name)))
+        // Silence about a name does not say that it is missing, and emulators call every ARN invalid here.
+        const isMissing = missing.has(bare) && !name.startsWith('arn:')
+        resolve(found.get(bare) ?? (isMissing ? undefined : this.getAlone(name)))
       }
     } catch (error) {
       const code = error instanceof StoreFailure ? error.code : undefined
