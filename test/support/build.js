@@ -1,13 +1,12 @@
 const vm = require('node:vm')
 const { stripVTControlCharacters } = require('node:util')
+const { RUNNERS, WATCHERS } = require('./other-bundlers')
 const { captureWarnings, project, writeFiles } = require('./project')
 const { runWebpack, watchWebpack } = require('./webpack')
 
 const CANARY = 'canary-4410-never-read'
 const WEBPACKS = ['webpack', 'webpack 5.80', 'rspack']
-const HOSTS = [...WEBPACKS]
-const RUNNERS = {}
-const WATCHERS = {}
+const HOSTS = [...WEBPACKS, 'vite', 'rollup', 'esbuild']
 
 /** Source that reports the named variables as a list. */
 const read = (...names) => `globalThis.result = [${names.map((name) => `process.env.${name}`).join(', ')}]`
@@ -63,7 +62,10 @@ function watch(spec, host = 'webpack') {
     async next(files = {}) {
       await started
       writeFiles(dir, files)
-      while (builds.length === 0) await sleep(20)
+      for (let waited = 0; builds.length === 0; waited += 20) {
+        if (waited > 20_000) throw new Error(`No build followed the edit of ${Object.keys(files)}`)
+        await sleep(20)
+      }
       // A watcher may build twice for one edit.
       for (let seen = 0; seen !== builds.length; await sleep(250)) seen = builds.length
       const all = builds.splice(0)

@@ -20,7 +20,15 @@ module.exports = class extends TestEnvironment {
     for (const name of ['NODE_ENV', 'ENVBAKE_STAGE', 'AWS_PROFILE', 'AWS_SESSION_TOKEN', 'VAULT_ADDR'])
       delete process.env[name]
     this.global.process.env = process.env
-    this.global.native = { require: createRequire(path.join(root, 'package.json')), console, process, root }
+    // webpack checks RegExps and functions with `instanceof`, so tests make those with `RegExp` and `plugin`.
+    this.global.native = {
+      require: createRequire(path.join(root, 'package.json')),
+      console,
+      process,
+      root,
+      RegExp,
+      plugin: (apply) => ({ apply: (compiler) => apply(compiler) }),
+    }
   }
 
   endpoint() {

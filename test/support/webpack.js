@@ -9,6 +9,11 @@ const PACKAGES = {
   rspack: '@rspack/core',
 }
 
+// Old versions hash with MD4, which Node's OpenSSL no longer has.
+const crypto = native.require('node:crypto')
+const { createHash } = crypto
+crypto.createHash = (algorithm, ...rest) => createHash(algorithm === 'md4' ? 'md5' : algorithm, ...rest)
+
 /** A compiler for the project in `dir` that writes into memory. */
 function createCompiler(host, dir, spec) {
   const webpack = native.require(PACKAGES[host])

@@ -1,7 +1,7 @@
 import { overlayHelper, runtimeHelper, stubHelper } from '../../expose/helpers'
 import { memberAccess, objectLiteral } from '../../expose/literal'
 import type { Answer, Policy } from '../../expose/policy'
-import { startsStatement } from './tree'
+import { startsStatement, unwrap } from './tree'
 import type { MemberUse, ObjectUse, Use } from './uses'
 
 /** New code for a use, or code to put around it. */
@@ -19,6 +19,12 @@ export function shorthandKey({ path }: Use): string {
 /** Whether a use shows the object as a whole, or changes it. */
 export function isOpen(use: Use): boolean {
   return use.kind === 'object' && (use.isWritten || use.sites.some(({ key }) => key === undefined))
+}
+
+/** esbuild warns of a literal object that is compared, or that stands before `??`. */
+function objectFor({ path }: Use, members: Members): string {
+  const isOperand = /^(Logical|Binary)/.test(unwrap(path).parent!.node.type)
+  return `${isOperand ? 'Object' : ''}(${objectLiteral(members)})`
 }
 
 /** Turns the uses of one module into code, by asking the policy. */
@@ -104,8 +110,7 @@ export class Rewriter {
 
   private stubbedObject(use: ObjectUse): string {
     const members = this.namedMembers(use)
-    if (!isOpen(use) && !use.sites.some(({ key }) => this.isSetHere(key)))
-      return `(${objectLiteral(members)})`
+    if (!isOpen(use) && !use.sites.some(({ key }) => this.isSetHere(key))) return objectFor(use, members)
     return members.size === 0 ? this.stub() : `Object.assign({}, ${this.stub()}, ${objectLiteral(members)})`
   }
 
@@ -128,9 +133,13 @@ export class Rewriter {
     const sites = [...use.sites, ...(use.alias?.reads.map(({ site }) => site) ?? [])]
     const needsNothingLive = !isOpen(use) && sites.every(({ key }) => this.answer(key!).kind !== 'unset')
     if (needsNothingLive && !use.holder && sites.some(({ key }) => isOurs(key))) {
-      return { code: `(${objectLiteral(this.namedMembers(use))})` }
+      return { code: objectFor(use, this.namedMembers(use)) }
     }
-    if (publicKeys.length === 0 && !use.sites.some(({ key }) => isOurs(key))) return undefined
+    if (publicKeys.length === 0 && !use.sites.some(({ key }) => isOurs(key))) {
+      // Some bundlers would put a definition in the place of the target: `"production" = …`.
+      const hitsDefinition = !use.alias && use.written.some((key) => this.policy.foreignKeys().includes(key))
+      return hitsDefinition ? { before: 'Object(', after: ')' } : undefined
+    }
     const members = objectLiteral(new Map([...this.membersOf(publicKeys), ...this.namedMembers(use)]))
     if (!use.holder) return this.overlay(use, members)
     return this.holding(

@@ -58,13 +58,6 @@ export class Bake {
     if (errors.length > 0) context.error(toLog(errors))
   }
 
-  start(context: PluginContext): void {
-    const { session } = this
-    if (context.meta.watchMode)
-      for (const file of [...session.presentFiles, ...session.absentFiles]) context.addWatchFile(file)
-    this.report(context, session.diagnostics)
-  }
-
   transform(context: PluginContext, source: string, id: string, withMap: boolean): Transformed {
     const file = path.normalize(id.replace(/^\0|\?.*/g, ''))
     const result = this.pipeline.run({ source, file, withMap, parse: (code) => context.parse(code) })

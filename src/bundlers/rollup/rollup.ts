@@ -2,6 +2,7 @@ import type { Plugin } from 'rollup'
 import type { Options } from '../../options/types'
 import { memberFor, type Session } from '../session'
 import { Bake, leadSession } from './bake'
+import { EnvWatch } from './watch'
 
 /** Rollup has no target, so it counts as a browser unless the `target` option says otherwise. */
 const FACTS = { isBrowser: true, lacksProcess: true, definitions: [] }
@@ -9,6 +10,7 @@ const FACTS = { isBrowser: true, lacksProcess: true, definitions: [] }
 export function rollupPlugin(options?: Options): Plugin {
   const api = { envbake: memberFor(options) }
   let session: Session | undefined
+  const watch = new EnvWatch()
   let bake: Bake | undefined
 
   return {
@@ -21,8 +23,10 @@ export function rollupPlugin(options?: Options): Plugin {
       if (session.isStale()) await session.load({})
       session.beginBuild()
       bake = new Bake(session, FACTS)
-      bake.start(this)
+      watch.add(this, session)
+      bake.report(this, session.diagnostics)
     },
+    closeWatcher: () => watch.close(),
     // Last, so that other plugins have compiled the module and made their own replacements.
     transform: {
       order: 'post',

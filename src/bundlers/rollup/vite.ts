@@ -11,6 +11,7 @@ import { Bake, leadSession, toLog } from './bake'
 import { findNeedlessEnvDir } from './vite-env-dir'
 import { describeVite, nodeEnvOf, type ViteEnvironment } from './vite-facts'
 import { followEdits } from './vite-server'
+import { EnvWatch } from './watch'
 
 type Context = PluginContext & { environment: ViteEnvironment }
 
@@ -39,6 +40,7 @@ function codeFilter({ environments }: Session): RegExp {
 }
 
 class ViteRun {
+  readonly watch = new EnvWatch()
   readonly rewritten = new Set<string>()
   private readonly bakes = new Map<string, Bake>()
 
@@ -68,7 +70,8 @@ class ViteRun {
     this.bakes.delete(context.environment.name)
     this.session.beginBuild()
     const bake = this.bakeOf(context.environment)
-    bake.start(context)
+    this.watch.add(context, this.session)
+    bake.report(context, this.session.diagnostics)
     // Vite copies this folder before it generates anything.
     const { publicDir, build } = this.config
     const scanner = publicDir && build.copyPublicDir && build.write ? bake.scanner() : undefined
@@ -144,6 +147,7 @@ export function vitePlugin(options?: Options): Plugin {
     async buildStart() {
       if (run?.config.command === 'build') await run.startBuild(asContext(this))
     },
+    closeWatcher: () => run?.watch.close(),
     transform,
     buildEnd(error) {
       if (!error) building(this)?.end(asContext(this))

@@ -3,7 +3,7 @@ import type { Exposure } from '../../expose/exposure'
 import { fullName } from '../../expose/prefix'
 import { findUses } from '../reads/find'
 import { isDependency, toFindings } from '../reads/findings'
-import { Rewriter } from '../reads/rewrite'
+import { Rewriter, shorthandKey } from '../reads/rewrite'
 import { startsStatement, type Node } from '../reads/tree'
 import type { Use } from '../reads/uses'
 import { recordReads } from './module-record'
@@ -178,7 +178,8 @@ export class ParserHooks {
     this.current = node
     const edit = rewriter.rewrite(use)
     const target = use.path.node
-    if (edit?.code !== undefined) return this.substitution.replace(this.parser, target, edit.code)
+    if (edit?.code !== undefined)
+      return this.substitution.replace(this.parser, target, shorthandKey(use) + edit.code)
     if (edit) {
       // The overlay's name now starts the statement, so what replaces the object needs no semicolon.
       const previousEnd = this.parser.prevStatement?.range?.[1]

@@ -43,7 +43,11 @@ export class Substitution {
   }
 
   replace(parser: Parser, node: object, code: string): true {
+    // Only newer DefinePlugins write the key of a shorthand property, so `code` has it already.
+    const { inShorthand } = parser.scope
+    parser.scope.inShorthand = false
     this.with(code, () => parser.hooks.expression.get(this.key)!.call(node as never))
+    parser.scope.inShorthand = inShorthand
     return true
   }
 

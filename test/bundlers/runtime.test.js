@@ -1,0 +1,67 @@
+const { build, CANARY, execute, HOSTS, read } = require('../support/build')
+
+const files = { '.env': `APP_CITY=Oslo\nAPP_UNREAD=${CANARY}\nTIER=gold\n` }
+const options = { runtime: ['APP_*'] }
+const source =
+  'const { APP_CITY } = process.env, env = process.env\nglobalThis.result = [APP_CITY, env.APP_CITY, process.env.APP_NOTE ?? "none", process.env.TIER]'
+
+describe.each(HOSTS)('%s', (host) => {
+  test('the code reads env.js, which holds only what is read', async () => {
+    const built = await build(
+      { files, source, options: { ...options, strict: true }, mode: 'production' },
+      host,
+    )
+    expect(built.run()).toEqual(['Oslo', 'Oslo', 'none', 'gold'])
+    expect(built.files['env.js']).toBe('globalThis.__ENVBAKE__ = {"APP_CITY":"Oslo"};\n')
+    expect(built.output).not.toContain(CANARY)
+    const deployed = {
+      ...built.files,
+      'env.js': 'globalThis.__ENVBAKE__ = {"APP_CITY":"Rome","APP_NOTE":"hi"}',
+    }
+    expect(execute(deployed)).toEqual(['Rome', 'Rome', 'hi', 'gold'])
+    expect(() => execute({ 'main.js': built.files['main.js'] })).toThrow('env.js was not loaded')
+  })
+
+  test('no other file depends on the values', async () => {
+    const spec = { source, options, mode: 'production', sourceMap: true }
+    const first = await build({ ...spec, files }, host)
+    require('node:fs').writeFileSync('.env', 'APP_NOTE=new\nTIER=gold')
+    const second = await build({ ...spec, dir: first.dir }, host)
+    expect(second.files['env.js']).not.toBe(first.files['env.js'])
+    expect({ ...second.files, 'env.js': '' }).toEqual({ ...first.files, 'env.js': '' })
+  })
+
+  test('the manifest has the checks, and a variable may be unset at build time', async () => {
+    const example = '# @type=port\nAPP_PORT=\n# @optional\nAPP_NOTE=\n'
+    const schema = { APP_LANG: { type: ['en', 'no'], default: 'en' } }
+    const spec = {
+      files: { '.env': '', '.env.example': example },
+      source: read('APP_PORT', 'APP_NOTE', 'APP_LANG', 'APP_FREE'),
+    }
+    const built = await build({ ...spec, options: { ...options, safe: true, strict: true, schema } }, host)
+    expect(built.run()).toEqual([undefined, undefined, 'en', undefined])
+    expect(JSON.parse(built.files['env.manifest.json'])).toEqual({
+      version: 1,
+      allowEmptyValues: false,
+      variables: {
+        APP_FREE: { required: true },
+        APP_LANG: { required: false, default: 'en', checks: [{ type: 'enum', values: ['en', 'no'] }] },
+        APP_NOTE: { required: false },
+        APP_PORT: { required: true, checks: [{ type: 'port' }] },
+      },
+    })
+  })
+
+  test('on Node they stay live, and nothing more is emitted', async () => {
+    const built = await build({ files, source, options, target: 'node' }, host)
+    expect(built.run({ APP_CITY: 'Live' })).toEqual(['Live', 'Live', 'none', 'gold'])
+    expect(Object.keys(built.files)).toEqual(['main.js'])
+  })
+
+  test('a secret cannot be one, even through expansion', async () => {
+    const spec = { files: { '.env': `KEY=${CANARY}\nAPP_URL=//\${KEY}` }, source: read('APP_URL') }
+    const built = await build({ ...spec, options: { ...options, secret: ['KEY'], expand: true } }, host)
+    expect(built.errors).toMatch(/APP_URL is secret.*runtime/)
+    expect(built.output + built.errors).not.toContain(CANARY)
+  })
+})

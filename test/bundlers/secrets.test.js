@@ -1,0 +1,171 @@
+const fs = require('node:fs')
+const { build, HOSTS, read, WEBPACKS } = require('../support/build')
+
+const PASS = 'pw "7/é+\'71qZ\\x'
+const files = { '.env': `CITY=Oslo\nDB_PASS=\`${PASS}\`\nLOGIN=u:\${DB_PASS}\nDSN=db://\${LOGIN}@db.test\n` }
+const options = { secret: ['DB_*'], expand: true }
+
+function expectNoTrace(built) {
+  expect(built.output + built.errors + built.warnings).not.toContain('71qZ')
+}
+
+describe.each(HOSTS)('%s', (host) => {
+  test('a read fails, whatever ignoreStub says, and the message shows the chain', async () => {
+    const source = `${read('DB_PASS')}\nconst { DSN } = process.env; globalThis.dsn = DSN`
+    const built = await build({ files, source, options: { ...options, ignoreStub: true } }, host)
+    expect(built.errors).toContain('index.js:1:22: DB_PASS is secret')
+    expect(built.errors).toMatch(/index\.js:2:9: DSN is secret.*DSN <- LOGIN <- DB_PASS/)
+    expectNoTrace(built)
+  })
+
+  test('an unread secret, a test of its presence and a dead read are no fault', async () => {
+    const source =
+      'if (process.env.CITY === "Rome") globalThis.p = process.env.DB_PASS; globalThis.result = "DB_PASS" in process.env'
+    const built = await build({ files, source, options, sourceMap: true }, host)
+    expect(built.run()).toBe(true)
+    expectNoTrace(built)
+  })
+
+  test('a Node target may read it, and `public` wins over `secret`', async () => {
+    expect((await build({ files, source: read('DB_PASS'), options, target: 'node' }, host)).run({})).toEqual([
+      PASS,
+    ])
+    const built = await build(
+      { files, source: read('LOGIN'), options: { ...options, public: ['DB_PASS'] } },
+      host,
+    )
+    expect(built.run()).toEqual([`u:${PASS}`])
+  })
+
+  test.each([
+    ['minified code', { source: `globalThis.a = ${JSON.stringify(PASS)}`, mode: 'production' }],
+    [
+      'a source map alone',
+      { source: `// was ${PASS}\nglobalThis.a = 1`, mode: 'production', sourceMap: true },
+    ],
+    ['a URL', { source: `globalThis.a = "?p=${encodeURIComponent(PASS)}"` }],
+    ['base64', { source: `globalThis.a = "Basic ${Buffer.from(`user:${PASS}`).toString('base64')}"` }],
+  ])('the scan finds it in %s, and no file holds it', async (_, spec) => {
+    const built = await build({ files, options, ...spec }, host)
+    expect(built.errors).toMatch(/main\.js.* holds the secret DB_PASS/)
+    expect(Object.keys(built.files)).not.toContain(spec.sourceMap ? 'main.js.map' : 'main.js')
+    expectNoTrace(built)
+  })
+
+  test('a credential-like name warns unless it is public, and publishable keys do not', async () => {
+    const names = ['CLIENT_SECRET', 'APP_TOKEN', 'STRIPE_PUBLISHABLE_KEY', 'MAPS_API_KEY']
+    const spec = {
+      files: { '.env': names.map((name) => `${name}=value-71qZ`).join('\n') },
+      source: read(...names),
+    }
+    const built = await build({ ...spec, options: { public: ['APP_TOKEN'] } }, host)
+    expect(built.run()).toHaveLength(4)
+    expect(built.warnings.match(/\w+(?= looks like a credential)/g)).toEqual(['CLIENT_SECRET'])
+    expect(built.warnings).not.toContain('71qZ')
+  })
+
+  test('a dependency gets no credential from the system', async () => {
+    const library =
+      'const { DEPLOY_TOKEN } = process.env; export default [DEPLOY_TOKEN, process.env.DEPLOY_TOKEN, process.env.REGION]'
+    const built = await build(
+      {
+        files: { '.env': '', 'node_modules/client/index.js': library },
+        env: { DEPLOY_TOKEN: 'token-71qZ', REGION: 'north' },
+        source: 'import values from "client"; globalThis.result = values',
+        options: { systemvars: true },
+      },
+      host,
+    )
+    expect(built.run()).toEqual([undefined, undefined, 'north'])
+    expect(built.warnings).toContain('A dependency reads DEPLOY_TOKEN')
+    expectNoTrace(built)
+  })
+})
+
+describe.each(WEBPACKS)('%s', (host) => {
+  test.each(['eval', 'eval-source-map', 'inline-source-map'])(
+    'the scan sees through the devtool %s',
+    async (devtool) => {
+      const built = await build(
+        { files, options, source: `globalThis.a = ${JSON.stringify(PASS)}`, config: { devtool } },
+        host,
+      )
+      expect(built.errors).toContain('holds the secret DB_PASS')
+      expect(built.files).toEqual({})
+    },
+  )
+
+  test('a file that is added at the last moment is scanned', async () => {
+    const apply = (compiler) =>
+      compiler.hooks.emit.tap('late', (compilation) =>
+        compilation.emitAsset('late.txt', new compiler.webpack.sources.RawSource(PASS)),
+      )
+    const built = await build({ files, options, config: { plugins: [native.plugin(apply)] } }, host)
+    expect(built.errors).toContain('late.txt holds the secret')
+    expectNoTrace(built)
+  })
+
+  test('copied files and HTML are scanned', async () => {
+    const config = (webpack) => {
+      const Copy = webpack.CopyRspackPlugin ?? native.require('copy-webpack-plugin')
+      const Html = webpack.HtmlRspackPlugin ?? native.require('html-webpack-plugin')
+      return {
+        plugins: [
+          new Copy({ patterns: [{ from: '.env', to: 'copy.txt' }] }),
+          new Html({ templateContent: `<p>${PASS}</p>` }),
+        ],
+      }
+    }
+    const built = await build({ files, options, config }, host)
+    expect(built.errors).toMatch(/copy\.txt holds the secret/)
+    expect(built.errors).toMatch(/index\.html holds the secret/)
+    expectNoTrace(built)
+  })
+
+  test('a secret of the shell that another plugin inlines is found', async () => {
+    const spec = {
+      files: { '.env': '' },
+      env: { DB_PASS: PASS },
+      define: { ALL: JSON.stringify({ PASS }) },
+      source: 'globalThis.a = ALL',
+    }
+    expect((await build({ ...spec, options }, host)).errors).toContain('holds the secret DB_PASS')
+  })
+
+  test("advice is not among the compilation's warnings, and `silent` ends it", async () => {
+    const spec = {
+      files: { '.env': 'CLIENT_SECRET=a#b' },
+      source: `${read('CLIENT_SECRET')}; globalThis.all = { ...process.env }`,
+    }
+    const built = await build(spec, host)
+    expect(built.printed).toHaveLength(3)
+    expect(built.bundlerWarnings).toEqual([])
+    expect((await build({ ...spec, options: { silent: true } }, host)).warnings).toBe('')
+  })
+})
+
+test('vite: a file in the public folder is found before it is copied', async () => {
+  const built = await build(
+    { files: { ...files, 'public/notes.txt': PASS }, options, source: read('CITY') },
+    'vite',
+  )
+  expect(built.errors).toContain('public/notes.txt holds the secret DB_PASS')
+  expect(built.files).toEqual({})
+})
+
+test.each(['vite', 'rollup'])('%s: a file that another plugin writes itself is removed', async (host) => {
+  const plugins = [{ name: 'copy', writeBundle: () => fs.copyFileSync('.env', 'dist/copy.txt') }]
+  const built = await build({ files, options, plugins, source: read('CITY') }, host)
+  expect(built.errors).toContain('dist/copy.txt holds the secret')
+  expectNoTrace(built)
+  expect(fs.existsSync('.env')).toBe(true)
+})
+
+test('esbuild: with write off, the result holds no file', async () => {
+  const built = await build(
+    { files, options, source: `globalThis.a = ${JSON.stringify(PASS)}`, config: { write: false } },
+    'esbuild',
+  )
+  expect(built.errors).toContain('holds the secret DB_PASS')
+  expect(built.result.outputFiles ?? []).toEqual([])
+})

@@ -1,0 +1,33 @@
+const { HOSTS, read, watch } = require('../support/build')
+
+describe.each(HOSTS)('%s in watch mode', (host) => {
+  test('follows edits, fails on a bad one and recovers', async () => {
+    const files = { '.env': 'A=1', '.env.example': 'A=\nB=' }
+    const watcher = watch(
+      { files, source: read('A', 'B'), options: { safe: true, cascade: true, stage: 'qa' } },
+      host,
+    )
+    expect((await watcher.next()).errors).toContain('Missing environment variable: B')
+    expect((await watcher.next({ '.env': 'A=1\nB=2' })).run()).toEqual(['1', '2'])
+    expect((await watcher.next({ '.env.local': 'A=local' })).run()).toEqual(['local', '2'])
+    expect((await watcher.next({ '.env.example': 'C=' })).errors).toContain('Missing environment variable: C')
+    expect((await watcher.next({ '.env.example': '', '.env.local': null })).run()).toEqual(['1', '2'])
+  })
+
+  test('follows the config file and its sources, but asks a source again for no code edit', async () => {
+    let asked = 0
+    const files = {
+      '.env': '',
+      'v.json': '{"a":1}',
+      'envbake.config.yml': 'env:\n  A: ${file(v.json):a}\n  N: ${count:x}',
+    }
+    const options = { strict: true, sources: { count: async () => ({ value: ++asked }) } }
+    const watcher = watch({ files, source: read('A', 'N'), options }, host)
+    expect((await watcher.next()).run()).toEqual(['1', '1'])
+    expect((await watcher.next({ 'src/index.js': read('N', 'A') })).run()).toEqual(['1', '1'])
+    expect((await watcher.next({ 'v.json': '{"a":2}' })).run()[1]).toBe('2')
+    expect((await watcher.next({ 'envbake.config.yml': 'env: { N: 7 }' })).errors).toContain(
+      'Missing environment variable: A',
+    )
+  })
+})
