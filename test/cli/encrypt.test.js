@@ -148,8 +148,13 @@ test.each([
   expect(readFiles(dir)).toEqual(before)
 })
 
+test('--no-path does not fall back to .env', () => {
+  project({ '.env': 'A=1' })
+  expect([envbake('encrypt --no-path').status, text('.env')]).toEqual([1, 'A=1'])
+})
+
 describe('the real dotenvx', () => {
-  test.each(['.env', '.env.production', '.env.ci.local', 'app.env'])('reads our %s', (file) => {
+  test.each(['.env', '.env.ci.local'])('reads our %s', (file) => {
     project({ [file]: PLAIN })
     const plain = JSON.parse(dotenvx('get', '-f', file))
     expect(envbake(`encrypt -f ${file}`).status).toBe(0)

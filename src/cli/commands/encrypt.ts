@@ -67,7 +67,8 @@ export async function run({ flags, options }: Invocation<Flags>): Promise<void> 
   settle(environment.diagnostics, settings.options)
   const isIncluded = createMatcher(flags.include ?? ['*'])
   const isExcluded = createMatcher(flags.exclude)
-  const given = (options.path || [DEFAULT_PATH]) as string[]
+  const given = (options.path ?? [DEFAULT_PATH]) as string[] | false
+  if (!given) fail('no-such-file', 'With --no-path there is no file to encrypt.', 'Name one with -f.')
   const files = [...new Set(given.map((one) => path.resolve(settings.dir, one)))]
   // Every file is read and judged before any is changed.
   const sources = files.map((file) => openEnvFile(file, settings.options.encoding))
