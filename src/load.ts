@@ -16,7 +16,7 @@ import { joinAll, type Task } from './tasks/task'
 import type { Declarations } from './validate/declaration'
 
 /** What the caller knows and the options do not say. */
-export interface LoadContext extends Partial<Surroundings> {
+export interface LoadContext extends Partial<Surroundings>, Pick<Scope, 'keepsBareNames'> {
   /** For a process that is about to run: every system variable counts, above the files or below them. */
   realEnvironment?: 'wins' | 'loses'
   fileOverrides?: FileOverrides
@@ -43,6 +43,7 @@ export interface Environment extends Omit<Scope, 'report'> {
 class Load implements Scope {
   readonly system
   readonly files
+  readonly keepsBareNames
   settings: Settings
   readonly definitions: Definitions = new Map()
   readonly variables: Variables = new Map()
@@ -60,6 +61,7 @@ class Load implements Scope {
     this.system = context.system ?? process.env
     this.cwd = context.cwd ?? process.cwd()
     this.files = new FileReader(this.report)
+    this.keepsBareNames = context.keepsBareNames
     this.settings = createSettings({}, { cwd: this.cwd, system: {} })
   }
 

@@ -5,7 +5,7 @@ import { valueNode, type Secrecy, type Settled, type ValueNode } from '../files/
 import { Job, type Task } from '../tasks/task'
 import type { Definition } from './definition'
 import { joinEvery, isMissing, markSecret } from './results'
-import { warnOfUnset } from './references'
+import { staysAsTyped, warnOfUnset } from './references'
 import type { Resolver } from './resolver'
 import { explainShell, type Source } from './scope'
 import type { Argument, Command, Expression, Lookup, Reference, SourceCall, Template } from './template'
@@ -99,7 +99,7 @@ export class Evaluator {
     if (kind === 'path' || !this.owner) this.refuseMissing(reference)
     if (this.owner.quote === "'" || resolver.keepsUnknownNames) return valueNode(reference.written)
     resolver.scope.report(warnOfUnset(name, reference, this.owner, resolver.scope, resolver.suggest(name)))
-    return valueNode('')
+    return valueNode(staysAsTyped(reference, resolver.scope) ? reference.written : '')
   }
 
   private refuseMissing({ written }: Expression): never {

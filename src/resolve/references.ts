@@ -14,6 +14,10 @@ function mayShow(name: string, { written }: Reference, owner: Definition, scope:
   return /^[A-Z][A-Z_]+$/.test(name) && /[\s/:@=.,]/.test(before) && !looksLikeCredential(owner.name)
 }
 
+export function staysAsTyped({ written }: Reference, scope: Scope): boolean {
+  return scope.keepsBareNames === true && !written.startsWith('${')
+}
+
 export function warnOfUnset(
   name: string,
   reference: Reference,
@@ -23,9 +27,10 @@ export function warnOfUnset(
 ): Diagnostic {
   const what = mayShow(name, reference, owner, scope) ? `${name}, which` : 'a name after "$" that'
   const hint = explainShell(name, scope) ?? (nearest && `Did you mean ${nearest}?`)
+  const outcome = staysAsTyped(reference, scope) ? 'stays as typed' : 'is empty'
   return advice(
     'unset-reference',
-    `The value of ${owner.name} refers to ${what} is not set, so that part is empty.`,
+    `The value of ${owner.name} refers to ${what} is not set, so that part ${outcome}.`,
     `${hint ? `${hint} ` : ''}To keep a dollar sign, write \\$. For a default, write \${NAME:-default}.`,
     owner.place,
   )

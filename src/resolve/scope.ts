@@ -11,6 +11,8 @@ export interface Scope {
   settings: Settings
   system: System
   files: FileReader
+  /** An unset `$name` without braces stays as typed, since it may be a piece of a password. */
+  keepsBareNames?: boolean
   report(diagnostic: Diagnostic): void
 }
 
