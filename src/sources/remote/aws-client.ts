@@ -11,7 +11,7 @@ import { quote } from './failure'
 import { readBody } from './reply'
 
 /** By the end of the package's name, which is also the prefix of the IAM actions. */
-const SERVICES = { ssm: 'SSM', s3: 'S3', cloudformation: 'CloudFormation', sts: 'STS' } as const
+const SERVICES = { ssm: 'SSM', s3: 'S3', cloudformation: 'CloudFormation', sts: 'STS', ec2: 'EC2' } as const
 
 export type AwsService = keyof typeof SERVICES
 

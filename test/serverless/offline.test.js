@@ -1,0 +1,45 @@
+const net = require('node:net')
+const path = require('node:path')
+const { service } = require('./service')
+
+async function freePorts(count) {
+  const servers = Array.from({ length: count }, () => net.createServer())
+  await Promise.all(servers.map((server) => new Promise((done) => server.listen(0, '127.0.0.1', done))))
+  const ports = servers.map((server) => server.address().port)
+  await Promise.all(servers.map((server) => new Promise((done) => server.close(done))))
+  return ports
+}
+
+test('serverless-offline gets resolved values, and the file of easy-env is written first', async () => {
+  const [httpPort, lambdaPort] = await freePorts(2)
+  const lambda = (route, environment) => ({
+    handler: 'handler.run',
+    events: [{ httpApi: `GET /${route}` }],
+    environment,
+  })
+  const shop = service(
+    {
+      plugins: ['envbake/serverless', 'serverless-offline'],
+      provider: { environment: { T_TABLE: { Ref: 'Table' }, T_SHARED: 'shared' } },
+      functions: {
+        one: lambda('one', { T_ARN: { 'Fn::GetAtt': ['Table', 'Arn'] } }),
+        two: lambda('two', { T_SHARED: { Ref: 'AWS::NoValue' } }),
+      },
+      custom: {
+        dotenv: {},
+        'export-env': { refMap: { Table: 'mock' }, getAttMap: { Table: { Arn: 'mock-arn' } } },
+        'serverless-easy-env': { envResolutions: { name: { default: 'self:service' } } },
+        'serverless-offline': { host: '127.0.0.1', httpPort, lambdaPort },
+      },
+    },
+    { '.env.qa': 'T_FILE=qa' },
+  )
+  shop.link('serverless-offline', path.join(native.root, 'node_modules/serverless-offline'))
+  await shop.start('offline start --env qa', /Server ready/)
+  const get = async (route) => (await fetch(`http://127.0.0.1:${httpPort}/${route}`)).json()
+  expect(await Promise.all([get('one'), get('two')])).toEqual([
+    { T_TABLE: 'mock', T_SHARED: 'shared', T_FILE: 'qa', T_ARN: 'mock-arn' },
+    { T_TABLE: 'mock', T_FILE: 'qa' },
+  ])
+  expect(shop.read('.env.easy')).toBe('name=shop\n')
+})
