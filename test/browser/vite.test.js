@@ -82,6 +82,14 @@ describe('the dev server', () => {
       await waitForText(page, 'h1', 'third')
       expect(await page.locator(OVERLAY).count()).toBe(0)
     })
+
+    test('follows a save that empties the file first and fills it a moment later', async () => {
+      const { page, edit } = await openApp('NAME=first')
+      await edit('')
+      await new Promise((resolve) => setTimeout(resolve, 25))
+      writeFiles('.', { [file]: 'NAME=second' })
+      await waitForText(page, 'h1', 'second')
+    })
   })
 })
 

@@ -1,8 +1,12 @@
 import path from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import type { ViteDevServer } from 'vite' with { 'resolution-mode': 'import' }
 import { render, renderAll } from '../../diagnostics/render'
 import type { Session } from '../session'
 import { viteEnvFiles } from './vite-env-dir'
+
+/** Vite's watcher drops a change within 50 ms of the last, such as the write after an editor empties the file. */
+const SETTLE_MS = 80
 
 function restartsFor({ config }: ViteDevServer, file: string): boolean {
   const envFiles = config.envDir === false ? [] : viteEnvFiles(config.envDir, config.mode)
@@ -36,6 +40,7 @@ export function followEdits(
     if (!watched.has(path.resolve(file))) return
     lastReload = lastReload
       .then(async () => {
+        await sleep(SETTLE_MS)
         if (!session.isStale()) return
         await reload()
         tell()
