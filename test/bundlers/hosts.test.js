@@ -17,7 +17,12 @@ describe.each(['vite', 'esbuild', 'rspack'])('%s', (host) => {
   const swc = {
     test: /\.tsx$/,
     loader: 'builtin:swc-loader',
-    options: { jsc: { parser: { syntax: 'typescript', tsx: true }, transform: { react: { pragma: 'h' } } } },
+    options: {
+      jsc: {
+        parser: { syntax: 'typescript', tsx: true },
+        transform: { react: { pragma: 'h', development: false } },
+      },
+    },
   }
   const config = {
     vite: { oxc: { jsx: { runtime: 'classic', pragma: 'h', development: false } } },
@@ -99,7 +104,9 @@ describe('vite', () => {
     const server = await native.require('vite').createServer(config)
     afterTest(() => server.close())
     expect((await server.ssrLoadModule('/src/index.js')).default).toBe(CANARY)
-    await expect(server.transformRequest('/src/index.js')).rejects.toThrow('KEY is secret')
+    await expect(server.transformRequest('/src/index.js')).rejects.toMatchObject({
+      message: expect.stringContaining('KEY is secret'),
+    })
   })
 
   test('an error has its place as data', async () => {
@@ -129,7 +136,7 @@ describe('esbuild', () => {
   const loader = () => ({
     name: 'own-language',
     setup: (builder) =>
-      builder.onLoad({ filter: /index\.js$/ }, (args) => ({
+      builder.onLoad({ filter: new native.RegExp(/index\.js$/) }, (args) => ({
         contents: fs.readFileSync(args.path, 'utf8').replace('MARK', '"compiled"'),
       })),
   })
@@ -174,7 +181,7 @@ describe('esbuild', () => {
 })
 
 test('rspack: assets that are no scripts pass unchanged', async () => {
-  const config = { module: { rules: [{ test: /\.txt$/, type: 'asset/source' }] } }
+  const config = { module: { rules: [{ test: new native.RegExp(/\.txt$/), type: 'asset/source' }] } }
   const spec = {
     files: { ...files, 'src/a.txt': 'process.env.CITY' },
     source: 'import a from "./a.txt"; globalThis.result = a',

@@ -136,7 +136,7 @@ describe.each([
 })
 
 test('an asynchronous schema needs the asynchronous load', async () => {
-  const options = { schema: { A: z.string().refine(async (text) => text === '1') } }
+  const options = { schema: { A: { '~standard': { version: 1, validate: async (value) => ({ value }) } } } }
   expect((await load('A=1', options)).typed).toEqual({ A: '1' })
   expect(() => api().loadEnvSync(options)).toThrow('asynchronous')
 })

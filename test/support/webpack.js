@@ -35,7 +35,12 @@ function createCompiler(host, dir, spec) {
     ],
   })
   const { createFsFromVolume, Volume } = native.require('memfs')
-  compiler.outputFileSystem = Object.assign(createFsFromVolume(new Volume()), { join: path.join })
+  const memory = createFsFromVolume(new Volume())
+  const forWebpack4 = {
+    join: path.join,
+    mkdirp: (name, done) => memory.mkdir(name, { recursive: true }, done),
+  }
+  compiler.outputFileSystem = Object.assign(memory, forWebpack4)
   return compiler
 }
 

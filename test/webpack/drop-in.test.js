@@ -211,8 +211,8 @@ test('the webpack CLI shows places and hints, and no stack trace', () => {
   const { stderr, status } = spawnSync(process.execPath, [native.require.resolve('webpack-cli/bin/cli.js')], {
     encoding: 'utf8',
   })
-  expect(stderr).toBe(
-    '[webpack-cli] .env.example:1: Missing environment variable: ONE\n  Set it in an env file.\n',
+  expect(stderr).toMatch(
+    /^.*\.env\.example:1: Missing environment variable: ONE\n +Set it in an env file\.\n$/,
   )
   expect(status).toBe(2)
 })

@@ -131,7 +131,8 @@ export class ParserHooks {
   end(): void {
     if (!this.parsing) return
     const { module, sourceLength, uses, rewriter, walked } = this.parsing
-    if (rewriter.footer) this.insert(rewriter.footer, sourceLength)
+    // Past the end, since webpack may close an `export default` at the very last offset.
+    if (rewriter.footer) this.insert(rewriter.footer, sourceLength + 1)
     recordReads(
       module,
       this.exposure,
