@@ -11,6 +11,7 @@ const YAML = require('yaml')
 const { fakeAws } = require('../test/support/fake-aws')
 const { listen } = require('../test/support/loopback')
 const { writeFiles } = require('../test/support/project')
+const { median } = require('./measure')
 
 const PARAMETERS = 100
 const REPLY_MS = 50
@@ -37,7 +38,6 @@ const EXPECTED = custom((index) => `value-${index}`)
 
 const service = (values) =>
   YAML.stringify({ service: 'bench', provider: { name: 'aws', region: 'us-east-1' }, custom: values })
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[Math.floor(numbers.length / 2)]
 
 /** One whole process. Its output is checked, so that a quick failure cannot pass for speed. */
 async function measure({ args }, cwd, server) {

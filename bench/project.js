@@ -1,0 +1,60 @@
+const fs = require('node:fs')
+const os = require('node:os')
+const path = require('node:path')
+const { createHash } = require('node:crypto')
+const { writeFiles } = require('../test/support/project')
+
+const CHILDREN = 10
+const READER_EVERY = 20
+const SECRETS = 50
+
+const valueOf = (index) => `value-${index}-of-the-benchmark`
+
+function moduleSource(index, modules, variables) {
+  const first = index * CHILDREN + 1
+  const children = Array.from(
+    { length: Math.max(0, Math.min(CHILDREN, modules - first)) },
+    (_, at) => first + at,
+  )
+  const setting =
+    index % READER_EVERY === 0
+      ? `process.env.APP_${(index / READER_EVERY) % (variables - SECRETS)}`
+      : `"fixed-${index}"`
+  return `${children.map((child) => `import { describe as child${child} } from './m${child}.js'\n`).join('')}
+const setting = ${setting}
+
+function format(items, separator = ', ') {
+  return items
+    .filter((item) => item !== undefined)
+    .map((item, position) => \`\${position + ${index}}:\${String(item).trim()}\`)
+    .join(separator)
+}
+
+export function describe(seen) {
+  seen.push(setting)
+  for (const visit of [${children.map((child) => `child${child}`).join(', ')}]) visit(seen)
+  return format([setting, seen.length])
+}
+`
+}
+
+/** A tree of small modules, of which one in twenty reads a variable. 50 of the variables are unread secrets. */
+function createProject(modules, variables) {
+  const dir = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'envbake-bench-')))
+  const lines = Array.from({ length: variables }, (_, index) =>
+    index < variables - SECRETS
+      ? `APP_${index}=${valueOf(index)}`
+      : `KEY_${index}=${createHash('sha256').update(`${index}`).digest('base64')}`,
+  )
+  const files = {
+    'package.json': '{}',
+    '.env': `${lines.join('\n')}\n`,
+    'src/index.js': "import { describe } from './m0.js'\ndescribe((globalThis.seen = []))\n",
+  }
+  for (let index = 0; index < modules; index++)
+    files[`src/m${index}.js`] = moduleSource(index, modules, variables)
+  writeFiles(dir, files, 60_000)
+  return { dir, remove: () => fs.rmSync(dir, { recursive: true }) }
+}
+
+module.exports = { createProject, valueOf }
