@@ -12,7 +12,7 @@ import { BLOCKS, customAsItStands, hasBlock, ownValue, readBlock, readSetting, t
 import { envFilesOf } from './gather'
 import { formatDotenv, refuseInput, skipExported } from './generated'
 import { report, stageOf, type Host, type ReadCustom, type SourceAnswer } from './host'
-import { fillProcessEnv } from './service-variables'
+import { fillProcessEnv, refusePrivateKey } from './service-variables'
 import { shield, unshield } from './shield'
 
 const BLOCK = BLOCKS.easyEnv
@@ -143,7 +143,10 @@ export class EasyEnv {
     if (typeof data !== 'string' || !EXPRESSION.test(data) || ARN_URL_OR_HOST.test(data)) return data
     // Serverless would resolve `${…}` inside an env file's value, and would wait for ever on a cycle of ours.
     const [, source, name = ''] = PLAIN_LOOKUP.exec(data) ?? []
-    if (source === 'env') throwErrors(this.locked?.get(name) ?? [])
+    if (source === 'env') {
+      refusePrivateKey(name)
+      throwErrors(this.locked?.get(name) ?? [])
+    }
     const own =
       source === 'easyenv'
         ? (await this.lookUp(name, access, chain)).value

@@ -1,6 +1,7 @@
 import path from 'node:path'
 import { isError } from '../diagnostics/diagnostic'
 import { parseEnvFile } from '../files/env-file'
+import { isModule } from '../files/module'
 import { FileReader } from '../files/reader'
 import { load, type Environment, type LoadContext } from '../load'
 import { configure } from '../options/configure'
@@ -15,7 +16,7 @@ import { report, stageOf, type Host } from './host'
 
 export interface Gathered {
   environment: Environment
-  /** The env files that were read, lowest first. */
+  /** The env files that were read, and a config file of data. */
   envFiles: string[]
   /** Those of `custom.dotenv.required.env`. */
   requiredNames: string[]
@@ -46,9 +47,9 @@ export function* gather(blocks: { envbake: unknown; dotenv: unknown }, host: Hos
   const own: Options = withoutUnset(readSetting(BLOCKS.envbake, blocks.envbake, 'object') ?? {})
   const configFiles = new FileReader(() => {})
   const configured = (yield* configure(own, surroundings, configFiles, () => {})).settings.options
+  const [configFile] = configFiles.loaded
   // serverless-dotenv-plugin needed no block, so a service with no settings at all is taken for one of its users.
-  const isBare =
-    configFiles.present.length === 0 && !Object.values(BLOCKS).some((name) => hasBlock(serverless, name))
+  const isBare = !configFile && !Object.values(BLOCKS).some((name) => hasBlock(serverless, name))
   const dotenv =
     isBare || hasBlock(serverless, BLOCKS.dotenv) ? new DotenvBlock(blocks.dotenv, host) : undefined
 
@@ -79,5 +80,7 @@ export function* gather(blocks: { envbake: unknown; dotenv: unknown }, host: Hos
   report(environment.settings.options.silent ? problems.filter(isError) : problems, host)
   const envFiles = envFilesOf(environment).filter((file) => file !== parsed?.file)
   if (parsed) envFiles.push(...found.toReversed().map(locate))
+  // It may hold the values of every stage. A script may be imported by a handler too, so that stays.
+  if (configFile && !isModule(configFile)) envFiles.unshift(configFile)
   return { environment, envFiles, requiredNames: dotenv?.requiredNames ?? [] }
 }

@@ -24,6 +24,12 @@ export function fillProcessEnv({ variables }: Environment): void {
   applyEnv({ values: Object.fromEntries(allowed.map(({ name, value }) => [name, value])) })
 }
 
+export function refusePrivateKey(name: string): void {
+  if (!isPrivateKey(name)) return
+  const message = `${name} opens every encrypted value, so it is never handed out.`
+  fail('key-in-function', message, 'Name the decrypted variable instead.')
+}
+
 /** The names that go to functions. Of the shell they get only what the service names, never all of it. */
 function namesToSend({ environment, requiredNames }: Gathered): string[] {
   const { settings, variables, locked } = environment
@@ -91,12 +97,7 @@ export class ServiceVariables {
 
   /** `${envbake:NAME}`. `include` and `exclude` do not limit it, as naming a variable is a choice too. */
   async lookUp(name: string, read: ReadCustom): Promise<SourceAnswer> {
-    if (isPrivateKey(name))
-      fail(
-        'key-in-function',
-        `${name} opens every encrypted value, so it is never handed out.`,
-        'Name the decrypted variable instead.',
-      )
+    refusePrivateKey(name)
     const { environment } = await this.loadWith(read)
     throwErrors(environment.locked.get(name) ?? [])
     const variable = environment.variables.get(name)

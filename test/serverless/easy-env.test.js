@@ -78,11 +78,12 @@ test('says what cannot be resolved', async () => {
   const broken = {
     unset: { default: 'env:API_KEY' },
     staged: { prod: 1 },
+    key: { default: 'env:DOTENV_PRIVATE_KEY' },
     source: { default: `smm:${SECRET}` },
     first: { default: 'easyenv:second' },
     second: { default: "easyenv:first, 'x'" },
   }
-  const got = ['unset', 'staged', 'source', 'first', 'stagde'].map((name) => `\${easyenv:${name}}`)
+  const got = ['unset', 'key', 'staged', 'source', 'first', 'stagde'].map((name) => `\${easyenv:${name}}`)
   const shop = service(
     { custom: { got, 'serverless-easy-env': { envResolutions: broken, loadDotEnv: false } } },
     FILES,
@@ -91,6 +92,7 @@ test('says what cannot be resolved', async () => {
   expect(output).toContain('envResolutions.unset.default cannot be resolved: Value not found at "env" source')
   expect(output).toContain('envResolutions.staged has no value for "dev", and no "default"')
   expect(output).toContain('envResolutions.source.default cannot be resolved: what stands before its colon')
+  expect(output).toContain('DOTENV_PRIVATE_KEY opens every encrypted value')
   expect(output).toContain('cycle: first -> second -> first')
   expect(output).toContain('envResolutions.stagde. Did you mean staged?')
 })

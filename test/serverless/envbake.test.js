@@ -57,7 +57,14 @@ test('options come from the block and the config file, at the Serverless stage',
 test('invoke local gets the variables, under a stage that the options name', async () => {
   const shop = service(
     {
-      custom: { envbake: { stage: '${param:name}', path: '.env.[stage]', systemvars: ['T_CI_*', '*'] } },
+      custom: {
+        envbake: {
+          stage: '${param:name}',
+          env: { T_OURS: '\\${sls:stage}', T_THEIRS: '${sls:stage}' },
+          path: '.env.[stage]',
+          systemvars: ['T_CI_*', '*'],
+        },
+      },
       params: { default: { name: 'named' } },
       functions: {
         main: { handler: 'handler.run', environment: { T_OWN: 'function', T_SENT: '${self:service}' } },
@@ -67,13 +74,15 @@ test('invoke local gets the variables, under a stage that the options name', asy
   )
   const { stdout, output } = await shop.run('invoke local -f main -e T_FLAG=flag', { T_CI_ONE: 'ci' })
   expect(JSON.parse(stdout)).toEqual({
+    T_OURS: 'named',
+    T_THEIRS: 'dev',
     T_FILE: 'named',
     T_OWN: 'function',
     T_SENT: 'shop',
     T_CI_ONE: 'ci',
     T_FLAG: 'flag',
   })
-  expect(output).toContain('Functions get: T_FILE, T_OWN, T_CI_ONE (from the shell).')
+  expect(output).toContain('Functions get: T_OURS, T_THEIRS, T_FILE, T_OWN, T_CI_ONE (from the shell).')
 })
 
 test('a failed check stops a command, once and with its place, but not the help', async () => {

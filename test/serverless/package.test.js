@@ -34,6 +34,7 @@ test('env files and keys stay out of every zip, whatever the patterns say', asyn
       '.env.prod': 'OTHER=stage',
       '../shared.env': 'SHARED=1',
       'defaults.txt': 'DEFAULT=1',
+      'envbake.config.yml': 'stages: { prod: { env: { OTHER: stage } } }',
       'dist/.env': env,
       'layer/layer.env': 'LAYER=1',
       'layer/tool.js': '',
@@ -140,6 +141,20 @@ describe('static variables', () => {
     await new Promise((resolve) => setTimeout(resolve, 1000))
     await shop.run('package')
     expect(names.map((name) => shop.packaged(name).hash)).toEqual(names.map((name) => all[name].hash))
+  })
+
+  test('leave no unused zip when every function has its own', async () => {
+    const lambda = (T_OWN) => ({ handler: 'handler.run', includeStaticEnv: true, environment: { T_OWN } })
+    const shop = service({ functions: { one: lambda('1'), two: lambda('2') } })
+    await shop.run('package')
+    const both = [shop.packaged('one'), shop.packaged('two')]
+    expect(await Promise.all(both.map((one) => shop.runPackaged(one)))).toEqual([
+      { T_OWN: '1' },
+      { T_OWN: '2' },
+    ])
+    expect(
+      fs.readdirSync(path.join(shop.dir, '.serverless')).filter((name) => name.endsWith('.zip')),
+    ).toHaveLength(2)
   })
 
   test('go into a copy of a prebuilt artifact', async () => {

@@ -41,8 +41,11 @@ export class DeployedStack {
       const { options, serverless } = this.host
       const profile = options['aws-profile'] ?? serverless.service.provider.profile
       const config = (await this.provider.getAwsSdkV3Config?.()) ?? { profile }
+      // osls brings these clients along, wherever it is installed.
+      const isInCli = this.provider.getAwsSdkV3Config && service !== 'ec2'
+      const dir = (isInCli && require.main?.path) || serverless.serviceDir
       return new AwsClient(service, {
-        dir: serverless.serviceDir,
+        dir,
         system: process.env,
         config: { ...config, region },
       })

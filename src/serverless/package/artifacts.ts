@@ -108,7 +108,8 @@ export function rewriteArtifacts(host: Host, { only, envFiles, wanted, prebuilt 
         embedStaticEnv(zip, staticEnv)
         return true
       })!
-      if (isOurs && sharing.length === 1) writeAtomically(file, embedded)
+      // A zip that nobody uses would make Serverless deploy although nothing has changed.
+      if (isOurs && plain.length === 0 && user === sharing.at(-1)) writeAtomically(file, embedded)
       else moveTo(name, embedded, [user])
       host.notice(`The zip of ${name} holds: ${staticEnv.values.map(([variable]) => variable).join(', ')}.`)
     }
