@@ -1,3 +1,5 @@
+const fs = require('node:fs')
+const path = require('node:path')
 const { encrypted, SECRET, service } = require('./service')
 
 test('options come from the block and the config file, at the Serverless stage', async () => {
@@ -126,4 +128,14 @@ test('a value with no key is not sent as ciphertext, and settings cannot use ${e
   ])
   expect(locked).toContain('.env:1: LOCKED is encrypted, and there is no DOTENV_PRIVATE_KEY')
   expect(circular).toContain('custom.envbake holds ${envbake:…}')
+})
+
+test('the example at the top of the docs works as they say', async () => {
+  const docs = fs.readFileSync(path.join(native.root, 'docs/serverless.md'), 'utf8')
+  const shop = service({}, { '.env': 'TABLE=dev\nDOMAIN=example.com', '.env.prod': 'TABLE=orders' })
+  shop.write({ 'serverless.yml': /```yaml\n([^`]*)```/.exec(docs)[1] })
+  await shop.run('package --stage prod')
+  const { Environment, entries } = shop.packaged('main')
+  expect(Environment.Variables).toEqual({ TABLE: 'orders' })
+  expect(Object.keys(entries)).toEqual(['handler.js'])
 })

@@ -34,6 +34,8 @@ function service(config = {}, files = {}) {
       ...Object.fromEntries(Object.entries(process.env).filter(([name]) => /^(PATH|AWS_.*)$/i.test(name))),
       HOME: path.join(root, 'home'),
       USERPROFILE: path.join(root, 'home'),
+      // With a new HOME, osls would spend most of each run compiling its schema again.
+      SLS_SCHEMA_CACHE_BASE_DIR: path.join(native.root, 'node_modules/.cache/osls'),
       ...env,
     },
   })
