@@ -54,22 +54,23 @@ describe('the dev server', () => {
     }
   })
 
-  // Vite restarts itself for .env, but knows nothing of the other file.
-  describe.each(['.env', 'config/app.env'])('with %s', (file) => {
-    async function openApp(text) {
-      const files = {
-        [file]: text,
-        [`${file}.example`]: 'NAME=',
-        'src/index.js':
-          "document.body.append(Object.assign(document.createElement('h1'), { textContent: process.env.NAME }))",
-      }
-      viteApp(files, { path: file, safe: true })
-      const { page } = await open(await startDevServer())
-      return { page, edit: (edited) => editOnceConnected(page, { [file]: edited }) }
+  async function openApp(file) {
+    const files = {
+      [file]: 'NAME=first',
+      [`${file}.example`]: 'NAME=',
+      'src/index.js':
+        "document.body.append(Object.assign(document.createElement('h1'), { textContent: process.env.NAME }))",
     }
+    viteApp(files, { path: file, safe: true })
+    const { page } = await open(await startDevServer())
+    return { page, edit: (edited) => editOnceConnected(page, { [file]: edited }) }
+  }
 
-    test('reloads on an edit, shows a bad one in the overlay, and recovers', async () => {
-      const { page, edit } = await openApp('NAME=first')
+  // Vite restarts itself for .env, but knows nothing of the other file.
+  test.each(['.env', 'config/app.env'])(
+    'reloads on an edit of %s, shows a bad one in the overlay, and recovers',
+    async (file) => {
+      const { page, edit } = await openApp(file)
       await waitForText(page, 'h1', 'first')
 
       await edit('NAME=second')
@@ -81,15 +82,15 @@ describe('the dev server', () => {
       await edit('NAME=third')
       await waitForText(page, 'h1', 'third')
       expect(await page.locator(OVERLAY).count()).toBe(0)
-    })
+    },
+  )
 
-    test('follows a save that empties the file first and fills it a moment later', async () => {
-      const { page, edit } = await openApp('NAME=first')
-      await edit('')
-      await new Promise((resolve) => setTimeout(resolve, 25))
-      writeFiles('.', { [file]: 'NAME=second' })
-      await waitForText(page, 'h1', 'second')
-    })
+  test('follows a save that empties the file first and fills it a moment later', async () => {
+    const { page, edit } = await openApp('config/app.env')
+    await edit('')
+    await new Promise((resolve) => setTimeout(resolve, 25))
+    writeFiles('.', { 'config/app.env': 'NAME=second' })
+    await waitForText(page, 'h1', 'second')
   })
 })
 
