@@ -1,19 +1,20 @@
-import { escalateDamage, fault, type Diagnostic } from './diagnostics/diagnostic'
+import { escalateDamage, type Diagnostic } from './diagnostics/diagnostic'
 import { diagnosticsOf } from './diagnostics/error'
 import { maskSecrets } from './diagnostics/mask'
 import { valueNode, type MapNode, type Secrecy } from './files/nodes'
 import { FileReader } from './files/reader'
 import { configure } from './options/configure'
-import { createSettings, isPrivateKey, type Settings, type Surroundings } from './options/settings'
+import { createSettings, isPrivateKey, secrecyOfName, type Settings, type Surroundings } from './options/settings'
 import type { Options } from './options/types'
 import { plainText, stack, writtenText, type Definition, type Definitions } from './resolve/definition'
 import { planFiles, type FilePlan } from './resolve/file-plan'
 import { blockLayer, readFileLayers, systemLayer, textOrValue, type FileOverrides } from './resolve/layers'
 import type { Resolver } from './resolve/resolver'
 import type { Scope } from './resolve/scope'
-import { isSensitive, showSecrecy, type Variables } from './resolve/variable'
+import { isSensitive, type Variables } from './resolve/variable'
 import { joinAll, type Task } from './tasks/task'
 import type { Declarations } from './validate/declaration'
+import { collectSecrets, refuseRuntimeSecrets, warnOfMistypedSecrets } from './validate/secrecy'
 
 /** What the caller knows and the options do not say. */
 export interface LoadContext extends Partial<Surroundings>, Pick<Scope, 'keepsBareNames'> {
@@ -97,7 +98,8 @@ class Load implements Scope {
       const { convertUntyped } = require('./validate/convert') as typeof import('./validate/convert')
       convertUntyped(this.variables, convert === 'auto' ? {} : convert, this)
     }
-    if (settings.options.runtime) this.refuseRuntimeSecrets()
+    if (settings.options.runtime) refuseRuntimeSecrets(this).forEach(this.report)
+    if (settings.options.secret) warnOfMistypedSecrets(this).forEach(this.report)
   }
 
   /** A plain .env never needs the engine, so it is loaded on first use. */
@@ -171,7 +173,6 @@ class Load implements Scope {
   }
 
   private *resolve(): Task<void> {
-    const { isSecret, isPublic } = this.settings
     const open = [...this.definitions.values()].filter((definition) => plainText(definition) === undefined)
     const engine = open.length > 0 ? this.engine() : undefined
     if (engine) yield* joinAll(open.map((definition) => engine.jobOf(definition)))
@@ -179,7 +180,7 @@ class Load implements Scope {
     for (const [name, definition] of this.definitions) {
       const value = plainText(definition)
       if (value !== undefined) {
-        const secret = isSecret(name) && !isPublic(name) ? [name] : undefined
+        const secret = secrecyOfName(name, this.settings)
         this.variables.set(name, { name, value, definition, secret, typed: definition.inline })
         continue
       }
@@ -211,41 +212,9 @@ class Load implements Scope {
     yield* validate({ variables, definitions, declarations, isExcused }, this)
   }
 
-  private refuseRuntimeSecrets(): void {
-    const { isRuntime, isSecret, isPublic, options } = this.settings
-    const listed = options.runtime!.filter(
-      (one) => typeof one === 'string' && /^[\w.-]+$/.test(one),
-    ) as string[]
-    for (const name of new Set([...this.variables.keys(), ...this.declarations.keys(), ...listed])) {
-      const variable = this.variables.get(name)
-      const secret = variable?.secret ?? (isSecret(name) && !isPublic(name) ? [name] : undefined)
-      if (!secret || !isRuntime(name)) continue
-      const message = `${name} is secret (${showSecrecy(secret)}), so it cannot be in \`runtime\`: anybody can read env.js.`
-      const remedy = 'Take it out of `runtime`, or list it in `public` if it is no secret.'
-      this.report(fault('secret-at-runtime', message, remedy, variable?.definition.place))
-    }
-  }
-
-  private collectSecrets(): Map<string, Secrecy> {
-    const { isSecret, isPublic } = this.settings
-    const all = [...this.variables.values()]
-    const secrets = new Map(all.flatMap(({ value, secret }) => (secret ? [[value, secret] as const] : [])))
-    // Another plugin may inline the shell, whatever `systemvars` says.
-    for (const name of Object.keys(this.system)) {
-      const value = isSecret(name) && !isPublic(name) ? this.system[name] : undefined
-      if (value && !secrets.has(value)) secrets.set(value, [name])
-    }
-    const published = this.resolver ? all.filter(({ name }) => isPublic(name)) : []
-    for (const [piece, secret] of this.resolver?.secretPieces ?? []) {
-      if (!secrets.has(piece) && !published.some(({ value }) => value.includes(piece)))
-        secrets.set(piece, secret)
-    }
-    return secrets
-  }
-
   finish(): Environment {
     const { settings, system, files, definitions, variables, declarations, locked } = this
-    const secrets = this.collectSecrets()
+    const secrets = collectSecrets(this, this.resolver?.secretPieces)
     let diagnostics = [...this.diagnostics]
     if (settings.options.strict) diagnostics = diagnostics.map(escalateDamage)
     if (diagnostics.length > 0) {

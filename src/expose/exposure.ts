@@ -2,7 +2,8 @@ import { looksLikeCredential } from '../diagnostics/credentials'
 import { advice, fault, type Diagnostic } from '../diagnostics/diagnostic'
 import { createSuggester } from '../diagnostics/nearest'
 import type { Environment } from '../load'
-import { DEFAULT_PREFIX } from '../options/settings'
+import { literalNames } from '../options/patterns'
+import { DEFAULT_PREFIX, secrecyOfName } from '../options/settings'
 import { explainShell } from '../resolve/scope'
 import { showOrigin, showSecrecy, type Variable } from '../resolve/variable'
 import { parseJson, type Foreign } from './foreign'
@@ -131,7 +132,7 @@ export class Exposure implements Policy {
   ): readonly string[] | undefined {
     if (owner.settings.isPublic(name) || (!variable && name === 'NODE_ENV')) return undefined
     const isListed = this.environments.some(
-      ({ settings }) => settings.isSecret(name) && !settings.isPublic(name),
+      ({ settings }) => secrecyOfName(name, settings),
     )
     return variable?.secret ?? (isListed ? [name] : undefined)
   }
@@ -230,10 +231,8 @@ export class Exposure implements Policy {
     if (this.visible) return this.visible
     const names = this.environments.flatMap(({ settings, variables, declarations, locked }) => {
       if (!settings.hasPublic) return []
-      const listed = [settings.options.runtime ?? []]
-        .flat()
-        .filter((one) => typeof one === 'string' && /^\w+$/.test(one))
-      return [...variables.keys(), ...declarations.keys(), ...locked.keys(), ...(listed as string[])].filter(
+      const listed = literalNames(settings.options.runtime)
+      return [...variables.keys(), ...declarations.keys(), ...locked.keys(), ...listed].filter(
         settings.isPublic,
       )
     })

@@ -86,7 +86,7 @@ function decodeGuessing(bytes: Buffer, file: string): Decoded {
     hasUtf8
       ? 'The file mixes encodings: this line is not UTF-8, so it is read as Windows-1252.'
       : 'The file is not UTF-8, so it is read as Windows-1252.',
-    'Save the whole file as UTF-8, or name its code page with the `encoding` option.',
+    'Save the whole file as UTF-8. For an env file, the `encoding` option can name its code page instead.',
     { file, line: lineAt(raw, firstGuess) },
   )
   return { text, diagnostics: [warning] }

@@ -29,3 +29,8 @@ export function createMatcher(patterns: PatternList = []): Matcher {
   // `search` ignores `lastIndex`, which makes `test` skip every other name with the g flag.
   return (name) => names.has(name) || expressions.some((expression) => name.search(expression) !== -1)
 }
+
+/** The entries of a list that are plain names. */
+export function literalNames(patterns: PatternList = []): string[] {
+  return patterns.filter((pattern): pattern is string => typeof pattern === 'string' && /^[\w.-]+$/.test(pattern))
+}

@@ -75,3 +75,8 @@ export function createSettings(given: Options, surroundings: Surroundings): Sett
     hasPublic: options.public !== undefined,
   }
 }
+
+/** What the options and the example file say of a name, whatever its value is made of. */
+export function secrecyOfName(name: string, { isSecret, isPublic }: Settings): readonly string[] | undefined {
+  return isSecret(name) && !isPublic(name) ? [name] : undefined
+}

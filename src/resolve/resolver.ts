@@ -3,6 +3,7 @@ import { diagnosticsOf, EnvbakeError, fail } from '../diagnostics/error'
 import { createSuggester } from '../diagnostics/nearest'
 import { LIMITS, showSize } from '../files/limits'
 import { valueNode, type MapNode, type Node, type Secrecy, type Settled } from '../files/nodes'
+import { secrecyOfName } from '../options/settings'
 import { Job, join, type Task } from '../tasks/task'
 import { Flattener } from './data'
 import { plainText, isCiphertext, type Definition, type Definitions } from './definition'
@@ -78,8 +79,7 @@ export class Resolver {
   }
 
   secrecyOfName(name: string): Secrecy | undefined {
-    const { settings } = this.scope
-    return settings.isSecret(name) && !settings.isPublic(name) ? [name] : undefined
+    return secrecyOfName(name, this.scope.settings)
   }
 
   /** The variables that need no evaluation, as a command's environment. */

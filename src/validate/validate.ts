@@ -2,6 +2,7 @@ import { fault } from '../diagnostics/diagnostic'
 import { valueNode } from '../files/nodes'
 import { isRecord } from '../options/check'
 import type { StandardSchema } from '../options/schema-types'
+import { secrecyOfName } from '../options/settings'
 import type { Definitions } from '../resolve/definition'
 import type { Scope } from '../resolve/scope'
 import type { Variable, Variables } from '../resolve/variable'
@@ -32,14 +33,13 @@ class Validator {
   }
 
   private addDefault(name: string, value: string): Variable {
-    const { isSecret, isPublic } = this.scope.settings
     const below = this.subject.definitions.get(name)
     const definition = { name, layer: 'schema default', node: valueNode(value), below } as const
     const variable = {
       name,
       value,
       definition,
-      secret: isSecret(name) && !isPublic(name) ? [name] : undefined,
+      secret: secrecyOfName(name, this.scope.settings),
     }
     this.subject.variables.set(name, variable)
     return variable
