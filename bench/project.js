@@ -10,6 +10,7 @@ const SECRETS = 50
 
 const valueOf = (index) => `value-${index}-of-the-benchmark`
 
+/** Top-level names differ from module to module: Rollup takes quadratic time to tell equal ones apart. */
 function moduleSource(index, modules, variables) {
   const first = index * CHILDREN + 1
   const children = Array.from(
@@ -20,20 +21,20 @@ function moduleSource(index, modules, variables) {
     index % READER_EVERY === 0
       ? `process.env.APP_${(index / READER_EVERY) % (variables - SECRETS)}`
       : `"fixed-${index}"`
-  return `${children.map((child) => `import { describe as child${child} } from './m${child}.js'\n`).join('')}
-const setting = ${setting}
+  return `${children.map((child) => `import { describe${child} } from './m${child}.js'\n`).join('')}
+const setting${index} = ${setting}
 
-function format(items, separator = ', ') {
+function format${index}(items, separator = ', ') {
   return items
     .filter((item) => item !== undefined)
     .map((item, position) => \`\${position + ${index}}:\${String(item).trim()}\`)
     .join(separator)
 }
 
-export function describe(seen) {
-  seen.push(setting)
-  for (const visit of [${children.map((child) => `child${child}`).join(', ')}]) visit(seen)
-  return format([setting, seen.length])
+export function describe${index}(seen) {
+  seen.push(setting${index})
+  for (const visit of [${children.map((child) => `describe${child}`).join(', ')}]) visit(seen)
+  return format${index}([setting${index}, seen.length])
 }
 `
 }
@@ -49,7 +50,7 @@ function createProject(modules, variables) {
   const files = {
     'package.json': '{}',
     '.env': `${lines.join('\n')}\n`,
-    'src/index.js': "import { describe } from './m0.js'\ndescribe((globalThis.seen = []))\n",
+    'src/index.js': "import { describe0 } from './m0.js'\ndescribe0((globalThis.seen = []))\n",
   }
   for (let index = 0; index < modules; index++)
     files[`src/m${index}.js`] = moduleSource(index, modules, variables)

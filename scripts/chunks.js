@@ -29,7 +29,10 @@ function bundle(ids, homes, chunk) {
     }))
   }
   return esbuild.build({
-    stdin: { contents: ids.map((id) => `export * as ${JSON.stringify(id)} from './${id}'`).join('\n'), resolveDir: src },
+    stdin: {
+      contents: ids.map((id) => `export * as ${JSON.stringify(id)} from './${id}'`).join('\n'),
+      resolveDir: src,
+    },
     absWorkingDir: src,
     bundle: true,
     platform: 'node',
@@ -45,13 +48,18 @@ async function joinChunks() {
   const homes = new Map()
   for (const [chunk, roots] of Object.entries(CHUNKS)) {
     const { metafile } = await bundle(roots, homes, chunk)
-    const ids = Object.keys(metafile.inputs).filter((name) => name.endsWith('.ts')).map((name) => name.slice(0, -3))
+    const ids = Object.keys(metafile.inputs)
+      .filter((name) => name.endsWith('.ts'))
+      .map((name) => name.slice(0, -3))
     const { outputFiles } = await bundle(ids, homes, chunk)
     fs.writeFileSync(path.join(dist, `chunk-${chunk}.js`), outputFiles[0].text)
     for (const id of ids) {
       homes.set(id, chunk)
       const from = path.posix.relative(path.posix.dirname(id), `chunk-${chunk}.js`)
-      fs.writeFileSync(path.join(dist, `${id}.js`), `module.exports = require('./${from}')[${JSON.stringify(id)}]\n`)
+      fs.writeFileSync(
+        path.join(dist, `${id}.js`),
+        `module.exports = require('./${from}')[${JSON.stringify(id)}]\n`,
+      )
     }
   }
 }

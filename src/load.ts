@@ -4,7 +4,13 @@ import { maskSecrets } from './diagnostics/mask'
 import { valueNode, type MapNode, type Secrecy } from './files/nodes'
 import { FileReader } from './files/reader'
 import { configure } from './options/configure'
-import { createSettings, isPrivateKey, secrecyOfName, type Settings, type Surroundings } from './options/settings'
+import {
+  createSettings,
+  isPrivateKey,
+  secrecyOfName,
+  type Settings,
+  type Surroundings,
+} from './options/settings'
 import type { Options } from './options/types'
 import { plainText, stack, writtenText, type Definition, type Definitions } from './resolve/definition'
 import { planFiles, type FilePlan } from './resolve/file-plan'

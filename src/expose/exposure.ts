@@ -131,9 +131,7 @@ export class Exposure implements Policy {
     owner: Environment,
   ): readonly string[] | undefined {
     if (owner.settings.isPublic(name) || (!variable && name === 'NODE_ENV')) return undefined
-    const isListed = this.environments.some(
-      ({ settings }) => secrecyOfName(name, settings),
-    )
+    const isListed = this.environments.some(({ settings }) => secrecyOfName(name, settings))
     return variable?.secret ?? (isListed ? [name] : undefined)
   }
 

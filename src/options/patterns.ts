@@ -32,5 +32,7 @@ export function createMatcher(patterns: PatternList = []): Matcher {
 
 /** The entries of a list that are plain names. */
 export function literalNames(patterns: PatternList = []): string[] {
-  return patterns.filter((pattern): pattern is string => typeof pattern === 'string' && /^[\w.-]+$/.test(pattern))
+  return patterns.filter(
+    (pattern): pattern is string => typeof pattern === 'string' && /^[\w.-]+$/.test(pattern),
+  )
 }

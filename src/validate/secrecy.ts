@@ -13,7 +13,11 @@ interface Known extends Pick<Scope, 'settings' | 'system'> {
 }
 
 export function refuseRuntimeSecrets({ settings, variables, declarations }: Known): Diagnostic[] {
-  const names = new Set([...variables.keys(), ...declarations.keys(), ...literalNames(settings.options.runtime)])
+  const names = new Set([
+    ...variables.keys(),
+    ...declarations.keys(),
+    ...literalNames(settings.options.runtime),
+  ])
   return [...names].filter(settings.isRuntime).flatMap((name) => {
     const variable = variables.get(name)
     const secret = variable?.secret ?? secrecyOfName(name, settings)
@@ -33,14 +37,18 @@ export function warnOfMistypedSecrets({ settings, system, variables, declaration
     if (names.some(matches) || Object.keys(system).some(matches)) return []
     const unguarded = names.filter((name) => !settings.isSecret(name) && !settings.isPublic(name))
     const matchesLoosely = createMatcher([pattern.trim().toUpperCase()])
-    const meant = unguarded.find((name) => matchesLoosely(name.toUpperCase())) ?? findNearest(pattern, unguarded)
+    const meant =
+      unguarded.find((name) => matchesLoosely(name.toUpperCase())) ?? findNearest(pattern, unguarded)
     const message = `${JSON.stringify(pattern)} in \`secret\` matches no variable.`
     return meant ? [advice('unmatched-secret', message, `Did you mean ${meant}? It is not guarded now.`)] : []
   })
 }
 
 /** Every text that must stay out of a browser's files. `pieces` are the secrets that went into values. */
-export function collectSecrets({ settings, system, variables }: Known, pieces: ReadonlyMap<string, Secrecy> = new Map()): Map<string, Secrecy> {
+export function collectSecrets(
+  { settings, system, variables }: Known,
+  pieces: ReadonlyMap<string, Secrecy> = new Map(),
+): Map<string, Secrecy> {
   const secrets = new Map<string, Secrecy>()
   variables.forEach(({ value, secret }) => secret && secrets.set(value, secret))
   // Another plugin may inline the shell, whatever `systemvars` says.
@@ -49,9 +57,11 @@ export function collectSecrets({ settings, system, variables }: Known, pieces: R
     const value = secret && system[name]
     if (value && !secrets.has(value)) secrets.set(value, secret)
   }
-  const published = pieces.size > 0 ? [...variables.values()].filter(({ name }) => settings.isPublic(name)) : []
+  const published =
+    pieces.size > 0 ? [...variables.values()].filter(({ name }) => settings.isPublic(name)) : []
   for (const [piece, secret] of pieces) {
-    if (!secrets.has(piece) && !published.some(({ value }) => value.includes(piece))) secrets.set(piece, secret)
+    if (!secrets.has(piece) && !published.some(({ value }) => value.includes(piece)))
+      secrets.set(piece, secret)
   }
   return secrets
 }

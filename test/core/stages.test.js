@@ -77,10 +77,13 @@ describe('options', () => {
   })
 })
 
-test.each(['db_pass', 'DB_PASS ', 'DB_PSAS', 'db_*'])('the slip %j in `secret` gets a warning', async (pattern) => {
-  const { warnings } = await load('DB_PASS=1', { secret: [pattern, 'ONLY_IN_PRODUCTION'] })
-  expect(warnings).toEqual([expect.stringContaining('Did you mean DB_PASS? It is not guarded')])
-})
+test.each(['db_pass', 'DB_PASS ', 'DB_PSAS', 'db_*'])(
+  'the slip %j in `secret` gets a warning',
+  async (pattern) => {
+    const { warnings } = await load('DB_PASS=1', { secret: [pattern, 'ONLY_IN_PRODUCTION'] })
+    expect(warnings).toEqual([expect.stringContaining('Did you mean DB_PASS? It is not guarded')])
+  },
+)
 
 describe('the config file', () => {
   const FORMS = {

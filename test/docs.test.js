@@ -1,0 +1,120 @@
+// Runs the examples in the docs. In each section, a block whose first line is a comment with a file name
+// becomes that file, and a `console` block is run there. "…" in its output stands for any text.
+const { spawnSync } = require('node:child_process')
+const fs = require('node:fs')
+const path = require('node:path')
+const { project, writeFiles } = require('./support/project')
+
+const PAGES = ['README.md', ...fs.readdirSync(path.join(native.root, 'docs')).map((name) => `docs/${name}`)]
+const FILE_NAME = /^(?:#|\/\/|<!--) ([\w./-]*\.[\w.]+)(?: -->)?\n/
+const textOf = (page) => fs.readFileSync(path.join(native.root, page), 'utf8')
+const blocksOf = (text) =>
+  Array.from(text.matchAll(/^```(\w*)\n(.*?)^```$/gms), ([, language, code]) => ({
+    language,
+    code,
+    file: FILE_NAME.exec(code)?.[1],
+  }))
+const sections = PAGES.flatMap((page) =>
+  textOf(page)
+    .split(/^(?=## )/m)
+    .map((text) => [`${page}: ${/^#+ (.*)/.exec(text)[1]}`, blocksOf(text)]),
+)
+
+/** A project with envbake and the tools installed, and an `npx` that fetches nothing. */
+function installedProject() {
+  const dir = project({ 'bin/npx': '#!/bin/sh\nexec "$@"\n' })
+  fs.chmodSync('bin/npx', 0o755)
+  fs.symlinkSync(path.join(native.root, 'dist/bin.js'), 'bin/envbake')
+  fs.mkdirSync('node_modules')
+  fs.symlinkSync(native.root, 'node_modules/envbake')
+  for (const name of ['zod', 'esbuild'])
+    fs.symlinkSync(path.join(native.root, 'node_modules', name), `node_modules/${name}`)
+  const PATH = [path.join(dir, 'bin'), path.join(native.root, 'node_modules/.bin'), process.env.PATH].join(
+    path.delimiter,
+  )
+  return { ...process.env, PATH, HOME: dir, NO_COLOR: '1' }
+}
+
+function shell(command, env) {
+  return spawnSync('sh', ['-c', `{ ${command}\n} 2>&1`], { env, encoding: 'utf8' }).stdout.trim()
+}
+
+test.each(sections.filter(([, blocks]) => blocks.some(({ language }) => language === 'console')))(
+  '%s',
+  (_, blocks) => {
+    const env = installedProject()
+    for (const { language, code, file } of blocks) {
+      if (file) writeFiles('.', { [file]: code })
+      for (const [, command, output] of language === 'console'
+        ? code.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)
+        : []) {
+        const pieces = output
+          .trim()
+          .split(/\n?…\n?/)
+          .map((piece) => piece.replace(/[^\w\s]/g, '\\$&'))
+        expect(shell(command, env)).toMatch(new RegExp(`^${pieces.join('[^]*')}$`))
+      }
+    }
+  },
+)
+
+test('every YAML, JSON and JavaScript block parses, and a config file has only real options', () => {
+  const { parseDocument } = native.require('./dist/files/document')
+  const { parse } = native.require('@babel/parser')
+  for (const { language, code, file } of sections.flatMap(([, blocks]) => blocks)) {
+    if (language === 'js') expect(parse(code, { sourceType: 'module' }).errors).toEqual([])
+    if (language === 'json' || language === 'yaml')
+      expect(parseDocument(code, `example.${language}`).kind).toBe('map')
+    if (file !== 'envbake.config.yml') continue
+    project({ [file]: code })
+    expect(native.require('envbake/node').loadEnvSync({ path: false, env: {} }).warnings).toEqual([])
+  }
+})
+
+const testWithJq = spawnSync('jq', ['--version']).error ? test.skip : test
+
+testWithJq('the recipe for an image without Node writes what `inject` writes', () => {
+  const blocks = blocksOf(textOf('docs/runtime.md'))
+  const env = { ...installedProject(), SITE_DIR: '.' }
+  writeFiles('.', {
+    'write-env.sh': blocks.find(({ file }) => file === 'write-env.sh').code,
+    'env.manifest.json': blocks.find(({ language }) => language === 'json').code,
+    'env.js': '',
+  })
+  const written = (command) =>
+    shell(`API_URL='https://a.test/"é$x' TIER= ${command} && cat env.js`, env).split('\n').at(-1)
+  expect(shell('sh write-env.sh; cat env.js', env)).toMatch(/Missing: API_URL$/)
+  expect(written('sh write-env.sh')).toBe(written('envbake inject .'))
+})
+
+test('every link leads to a page and a heading', () => {
+  const anchorsOf = (page) =>
+    Array.from(textOf(page).matchAll(/^#+ (.*)/gm), ([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    )
+  for (const page of PAGES) {
+    for (const [, target, anchor] of textOf(page).matchAll(/\]\((?!https:)([\w./-]*)(?:#([\w-]+))?\)/g)) {
+      const anchors = anchorsOf(target ? path.join(path.dirname(page), target) : page)
+      if (anchor) expect([page, anchors]).toEqual([page, expect.arrayContaining([anchor])])
+    }
+  }
+})
+
+test('every message code and every option is documented', () => {
+  const docs = PAGES.map(textOf).join()
+  const sources = fs
+    .readdirSync(path.join(native.root, 'src'), { recursive: true })
+    .filter((name) => name.endsWith('.ts'))
+  const codes = sources.flatMap(
+    (name) => textOf(`src/${name}`).match(/(?<=\b(?:fail|fault|advice)\(\s*')[a-z-]+/g) ?? [],
+  )
+  const options = textOf('src/options/types.ts')
+    .split('interface Options')[1]
+    .match(/(?<=^ {2})\w+(?=\?:)/gm)
+  expect(codes.length).toBeGreaterThan(50)
+  expect(codes.filter((code) => !docs.includes(`\`${code}\``))).toEqual([])
+  expect(options.filter((name) => !textOf('docs/options.md').includes(`\`${name}\``))).toEqual([])
+})
