@@ -1,10 +1,8 @@
 // Requires one plugin and has it load the .env of the working directory. Usage: node start-up.js PACKAGE
 const assert = require('node:assert/strict')
 
-// Both by path, so that neither pays for a longer search.
-const file = require.resolve(process.argv[2])
 const start = performance.now()
-const Dotenv = require(file)
+const Dotenv = require(process.argv[2])
 const variables = new Dotenv().gatherVariables()
 const ms = performance.now() - start
 

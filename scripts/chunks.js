@@ -10,11 +10,37 @@ const dist = path.join(__dirname, '../dist')
 
 /** Each chunk has these modules and all that they import. What they `require` stays lazy. */
 const CHUNKS = {
-  core: ['bundlers/webpack/plugin', 'bundlers/webpack/methods'],
-  webpack: ['bundlers/webpack/apply'],
+  core: ['bundlers/webpack/plugin'],
+  webpack: ['bundlers/webpack/apply', 'validate/secrecy'],
 }
 
 const idOf = (file) => path.relative(src, file).split(path.sep).join('/').replace(/\.ts$/, '')
+
+/** Code that gives the module `id` from its chunk, for the file `from` in dist/. */
+function reference(from, id, homes) {
+  const chunk = path
+    .relative(path.dirname(from), `chunk-${homes.get(id)}.js`)
+    .split(path.sep)
+    .join('/')
+  return `require('./${chunk}')['${id}']`
+}
+
+/** A module's exported names, from what tsc has made of it. */
+const exported = new Map()
+function exportsOf(id) {
+  const text = () => fs.readFileSync(path.join(dist, `${id}.js`), 'utf8')
+  if (!exported.has(id)) exported.set(id, [...new Set(text().match(/(?<=exports\.)\w+(?= = )/g))])
+  return exported.get(id)
+}
+
+/** Plain objects: esbuild's own namespaces have a getter for each name. */
+function entryOf(ids) {
+  const imports = ids.map((id, index) => `import * as m${index} from './${id}'`)
+  const members = ids.map(
+    (id, index) => `'${id}': { ${exportsOf(id).map((name) => `${name}: m${index}.${name}`)} }`,
+  )
+  return `${imports.join('\n')}\nObject.assign(globalThis.CHUNK_EXPORTS, { ${members} })`
+}
 
 function bundle(ids, homes, chunk) {
   const link = (build) => {
@@ -24,13 +50,20 @@ function bundle(ids, homes, chunk) {
       if ((homes.get(id) ?? chunk) !== chunk) return { path: id, namespace: 'chunk' }
       return kind === 'require-call' && !ids.includes(id) ? { path: `./${id}.js`, external: true } : undefined
     })
+    // For a default import, esbuild would copy all of a built-in module's properties at every import.
+    build.onResolve({ filter: /^node:(fs|path)$/ }, (args) =>
+      args.namespace === 'file' ? { path: args.path, namespace: 'built-in' } : undefined,
+    )
+    build.onLoad({ filter: /./, namespace: 'built-in' }, (args) => ({
+      contents: `export default require('${args.path}')`,
+    }))
     build.onLoad({ filter: /./, namespace: 'chunk' }, ({ path: id }) => ({
-      contents: `module.exports = require('./chunk-${homes.get(id)}.js')[${JSON.stringify(id)}]`,
+      contents: `export const { ${exportsOf(id)} } = ${reference('chunk', id, homes)}`,
     }))
   }
   return esbuild.build({
     stdin: {
-      contents: ids.map((id) => `export * as ${JSON.stringify(id)} from './${id}'`).join('\n'),
+      contents: entryOf(ids),
       resolveDir: src,
     },
     absWorkingDir: src,
@@ -39,6 +72,7 @@ function bundle(ids, homes, chunk) {
     target: 'node20.19',
     packages: 'external',
     plugins: [{ name: 'link', setup: link }],
+    define: { 'globalThis.CHUNK_EXPORTS': 'exports' },
     metafile: true,
     write: false,
   })
@@ -55,12 +89,19 @@ async function joinChunks() {
     fs.writeFileSync(path.join(dist, `chunk-${chunk}.js`), outputFiles[0].text)
     for (const id of ids) {
       homes.set(id, chunk)
-      const from = path.posix.relative(path.posix.dirname(id), `chunk-${chunk}.js`)
-      fs.writeFileSync(
-        path.join(dist, `${id}.js`),
-        `module.exports = require('./${from}')[${JSON.stringify(id)}]\n`,
-      )
+      fs.writeFileSync(path.join(dist, `${id}.js`), `module.exports = ${reference(id, id, homes)}\n`)
     }
+  }
+  // What requires such a module can go to its chunk at once.
+  for (const name of fs.readdirSync(dist, { recursive: true }).filter((one) => one.endsWith('.js'))) {
+    const file = path.join(dist, name)
+    const text = fs
+      .readFileSync(file, 'utf8')
+      .replace(/require\(["'](\.[\w./-]+?)(?:\.js)?["']\)/g, (call, request) => {
+        const id = idOf(path.join(src, name, '..', request))
+        return homes.has(id) ? reference(name, id, homes) : call
+      })
+    fs.writeFileSync(file, text)
   }
 }
 

@@ -1,6 +1,5 @@
 import { escalateDamage, type Diagnostic } from './diagnostics/diagnostic'
 import { diagnosticsOf } from './diagnostics/error'
-import { maskSecrets } from './diagnostics/mask'
 import { valueNode, type MapNode, type Secrecy } from './files/nodes'
 import { FileReader } from './files/reader'
 import { configure } from './options/configure'
@@ -17,10 +16,9 @@ import { planFiles, type FilePlan } from './resolve/file-plan'
 import { blockLayer, readFileLayers, systemLayer, textOrValue, type FileOverrides } from './resolve/layers'
 import type { Resolver } from './resolve/resolver'
 import type { Scope } from './resolve/scope'
-import { isSensitive, type Variables } from './resolve/variable'
+import type { Variables } from './resolve/variable'
 import { joinAll, type Task } from './tasks/task'
 import type { Declarations } from './validate/declaration'
-import { collectSecrets, refuseRuntimeSecrets, warnOfMistypedSecrets } from './validate/secrecy'
 
 /** What the caller knows and the options do not say. */
 export interface LoadContext extends Partial<Surroundings>, Pick<Scope, 'keepsBareNames'> {
@@ -46,6 +44,9 @@ export interface Environment extends Omit<Scope, 'report'> {
   readonly secrets: ReadonlyMap<string, Secrecy>
   readonly diagnostics: readonly Diagnostic[]
 }
+
+const secrecy = (): typeof import('./validate/secrecy') =>
+  require('./validate/secrecy') as typeof import('./validate/secrecy')
 
 class Load implements Scope {
   readonly system
@@ -104,14 +105,15 @@ class Load implements Scope {
       const { convertUntyped } = require('./validate/convert') as typeof import('./validate/convert')
       convertUntyped(this.variables, convert === 'auto' ? {} : convert, this)
     }
-    if (settings.options.runtime) refuseRuntimeSecrets(this).forEach(this.report)
-    if (settings.options.secret) warnOfMistypedSecrets(this).forEach(this.report)
+    if (settings.options.runtime) secrecy().refuseRuntimeSecrets(this).forEach(this.report)
+    if (settings.options.secret) secrecy().warnOfMistypedSecrets(this).forEach(this.report)
   }
 
   /** A plain .env never needs the engine, so it is loaded on first use. */
   private engine(): Resolver {
+    if (this.resolver) return this.resolver
     const { createResolver } = require('./sources/registry') as typeof import('./sources/registry')
-    return (this.resolver ??= createResolver(this, this.document, this.definitions))
+    return (this.resolver = createResolver(this, this.document, this.definitions))
   }
 
   private declareExample({ example }: FilePlan): void {
@@ -137,7 +139,7 @@ class Load implements Scope {
   private *layer(plan: FilePlan): Task<void> {
     const { fileOverrides, realEnvironment, variables } = this.context
     const { defaults, base, overrides } = readFileLayers(plan, this, fileOverrides)
-    const system = systemLayer(this)
+    const system = realEnvironment || this.settings.options.systemvars ? systemLayer(this) : []
     const engine = this.document.entries.size > 0 || this.settings.options.sources ? this.engine() : undefined
     if (engine) yield* engine.outside.prepare()
     const block = engine && (yield* engine.stages.block('env'))
@@ -148,15 +150,13 @@ class Load implements Scope {
       realEnvironment === 'loses' ? system : [],
       defaults,
       block ? blockLayer(block) : [],
-      base,
+      ...base,
       engine ? (yield* engine.stages.layers('env')).flatMap(blockLayer) : [],
-      overrides,
+      ...overrides,
       realEnvironment === 'loses' ? [] : system,
     ]
-    for (const definition of layers.flat()) {
-      stack(this.definitions, definition)
-      engine?.own(definition)
-    }
+    for (const layer of layers) layer.forEach((definition) => stack(this.definitions, definition))
+    if (engine) for (const definition of layers.flat()) engine.own(definition)
     if (variables) this.standIn(variables)
   }
 
@@ -179,23 +179,24 @@ class Load implements Scope {
   }
 
   private *resolve(): Task<void> {
-    const open = [...this.definitions.values()].filter((definition) => plainText(definition) === undefined)
-    const engine = open.length > 0 ? this.engine() : undefined
-    if (engine) yield* joinAll(open.map((definition) => engine.jobOf(definition)))
-
-    for (const [name, definition] of this.definitions) {
+    const open: Definition[] = []
+    // Open ones get an entry too, which keeps the variables in the order in which they are written.
+    this.definitions.forEach((definition, name) => {
       const value = plainText(definition)
-      if (value !== undefined) {
-        const secret = secrecyOfName(name, this.settings)
-        this.variables.set(name, { name, value, definition, secret, typed: definition.inline })
-        continue
-      }
-      const outcome = engine!.jobOf(definition).outcome!
+      if (value === undefined) open.push(definition)
+      const secret = secrecyOfName(name, this.settings)
+      this.variables.set(name, { name, value: value ?? '', definition, secret, typed: definition.inline })
+    })
+    if (open.length === 0) return
+
+    const outcomes = yield* joinAll(open.map((definition) => this.engine().jobOf(definition)))
+    for (const [index, outcome] of outcomes.entries()) {
+      const definition = open[index]!
+      const { name } = definition
+      const { text, secret, steps } = outcome.ok ? outcome.value : {}
+      if (text === undefined) this.variables.delete(name)
+      else this.variables.set(name, { name, value: text, definition, secret, steps })
       if (!outcome.ok) this.noteFailure(name, diagnosticsOf(outcome.error))
-      else if (outcome.value.text !== undefined) {
-        const { text, secret, steps } = outcome.value
-        this.variables.set(name, { name, value: text, definition, secret, steps })
-      }
     }
   }
 
@@ -220,15 +221,13 @@ class Load implements Scope {
 
   finish(): Environment {
     const { settings, system, files, definitions, variables, declarations, locked } = this
-    const secrets = collectSecrets(this, this.resolver?.secretPieces)
+    const isWhole = this.context.until === undefined
+    const secrets = isWhole
+      ? secrecy().collectSecrets(this, this.resolver?.secretPieces)
+      : new Map<string, Secrecy>()
     let diagnostics = [...this.diagnostics]
     if (settings.options.strict) diagnostics = diagnostics.map(escalateDamage)
-    if (diagnostics.length > 0) {
-      const credentials = [...variables.values()]
-        .filter((one) => isSensitive(one, settings))
-        .map(({ value }) => value)
-      diagnostics = maskSecrets(diagnostics, [...secrets.keys(), ...credentials])
-    }
+    if (diagnostics.length > 0) diagnostics = secrecy().maskKnownSecrets(diagnostics, this, secrets)
     // With the example file unread we cannot tell what is secret, and a watching build still emits.
     if (diagnostics.some(({ code }) => code === 'missing-example' || code === 'bad-annotation'))
       variables.clear()

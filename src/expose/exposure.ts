@@ -68,8 +68,8 @@ export class Exposure implements Policy {
     return options.target ? options.target === 'browser' : this.host.lacksProcess
   }
 
-  private *names(): Generator<string> {
-    for (const { variables } of this.environments) yield* variables.keys()
+  private names(): string[] {
+    return ([] as string[]).concat(...this.environments.map(({ variables }) => [...variables.keys()]))
   }
 
   /** The environment that speaks for a name. */
@@ -251,8 +251,8 @@ export class Exposure implements Policy {
   }
 
   dottedKeys(): ReadonlySet<string> {
-    return (this.dotted ??= new Set(
-      [...this.names()].filter((name) => name.includes('.')).map((name) => this.prefix.lead + name),
-    ))
+    if (this.dotted) return this.dotted
+    const dotted = this.names().filter((name) => name.includes('.'))
+    return (this.dotted = new Set(dotted.map((name) => this.prefix.lead + name)))
   }
 }

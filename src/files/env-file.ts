@@ -1,9 +1,8 @@
 import { parse } from 'dotenv'
 import { advice, type Diagnostic, type Place } from '../diagnostics/diagnostic'
 import { fail } from '../diagnostics/error'
-import { checkIgnoredLine, checkValue } from './damage'
 import { LIMITS } from './limits'
-import { indexLines, type Quote } from './line-index'
+import type { Quote } from './line-index'
 
 export interface Entry {
   name: string
@@ -17,6 +16,8 @@ export interface EnvFile {
   diagnostics: Diagnostic[]
 }
 
+/** In an ordinary line, all that sorts before a name is white space or this. */
+const HASH = 35
 const MOST_WARNINGS = 100
 /** The values of an example file are placeholders: there, only a lost name matters. */
 const LOSES_A_NAME = new Set(['ignored-line', 'swallowed-line', 'unclosed-quote'])
@@ -30,8 +31,43 @@ function checkName(name: string, earlier: Entry | undefined, place: Place): Diag
   return advice('repeated-name', message, 'Remove one of the two lines.', place)
 }
 
+/** A line that is anything but blank, a comment, or one assignment with nothing to warn of. */
+const UNUSUAL_LINE =
+  /^(?![ \t]*(?:#.*)?$|[\w.-]+=(?:"[^"\\\n]*"|'[^'\\\n]*'|(?!["'`])[!"$-~]*)(?: +# .*)?$)|[\u2028\u2029]/m
+
+/** Most files have only such lines, and one test of the whole text spares them the checks line by line. */
+function indexOrdinary(
+  text: string,
+  file: string,
+  values: Record<string, string>,
+): Map<string, Entry> | undefined {
+  if (UNUSUAL_LINE.test(text)) return undefined
+  const entries = new Map<string, Entry>()
+  for (let at = 0, line = 1; at < text.length; at = text.indexOf('\n', at) + 1 || Infinity, line++) {
+    if (text.charCodeAt(at) <= HASH) continue
+    const equals = text.indexOf('=', at)
+    const name = text.slice(at, equals)
+    const first = text[equals + 1]
+    const { size } = entries
+    entries.set(name, {
+      name,
+      value: values[name]!,
+      quote: first === '"' || first === "'" ? first : '',
+      place: { file, line },
+    })
+    if (entries.size === size || size === LIMITS.variablesPerFile) return undefined
+  }
+  return entries.has('__proto__') ? undefined : entries
+}
+
 /** dotenv's values, with the line of each and a warning for whatever it drops or cuts. */
 export function parseEnvFile(text: string, file: string, role: 'values' | 'names' = 'values'): EnvFile {
+  const values = parse(text, { fast: true })
+  const ordinary = indexOrdinary(text, file, values)
+  if (ordinary) return { entries: ordinary, diagnostics: [] }
+
+  const { checkIgnoredLine, checkValue } = require('./damage') as typeof import('./damage')
+  const { indexLines } = require('./line-index') as typeof import('./line-index')
   const entries = new Map<string, Entry>()
   const diagnostics: Diagnostic[] = []
   const note = (found: Diagnostic | undefined): void => {
@@ -50,7 +86,7 @@ export function parseEnvFile(text: string, file: string, role: 'values' | 'names
     const { name, quote } = line
     note(checkName(name, entries.get(name), place))
     note(checkValue(line, place))
-    entries.set(name, { name, value: '', quote, place })
+    entries.set(name, { name, value: values[name]!, quote, place })
     if (entries.size > LIMITS.variablesPerFile) {
       const message = `The file has more than ${LIMITS.variablesPerFile} variables.`
       fail('file-too-large', message, 'Check that the path names the right file.', place)
@@ -58,7 +94,5 @@ export function parseEnvFile(text: string, file: string, role: 'values' | 'names
   }
 
   entries.delete('__proto__')
-  const values = parse(text, { fast: true })
-  for (const entry of entries.values()) entry.value = values[entry.name]!
   return { entries, diagnostics }
 }

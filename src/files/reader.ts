@@ -1,7 +1,15 @@
+import { isUtf8 } from 'node:buffer'
 import fs from 'node:fs'
 import type { Diagnostic } from '../diagnostics/diagnostic'
 import { readBytes, type FileBytes } from './bytes'
-import { decode } from './decode'
+import type { Decoded } from './decode'
+
+/** Most files are UTF-8 with LF and no mark, and need no decoder loaded. */
+function decode(bytes: Buffer, file: string, encoding: string | undefined): Decoded {
+  const text = encoding === undefined && isUtf8(bytes) ? bytes.toString() : undefined
+  if (text !== undefined && !/[\0\r\ufeff]/.test(text)) return { text, diagnostics: [] }
+  return (require('./decode') as typeof import('./decode')).decode(bytes, file, encoding)
+}
 
 function stampOf(file: string): string {
   try {

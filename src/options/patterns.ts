@@ -26,6 +26,7 @@ export function createMatcher(patterns: PatternList = []): Matcher {
     else if (!pattern.includes('*')) names.add(pattern)
     else expressions.push(new RegExp(`^${pattern.split(/\*+/).map(escapeRegExp).join('.*')}$`))
   }
+  if (expressions.length === 0) return (name) => names.has(name)
   // `search` ignores `lastIndex`, which makes `test` skip every other name with the g flag.
   return (name) => names.has(name) || expressions.some((expression) => name.search(expression) !== -1)
 }

@@ -33,7 +33,7 @@ export function writtenText({ node }: Definition): string {
 }
 
 export function isCiphertext(value: unknown): value is string {
-  return typeof value === 'string' && /^encrypted:[A-Za-z\d+/=]{16}/.test(value)
+  return typeof value === 'string' && value[0] === 'e' && /^encrypted:[A-Za-z\d+/=]{16}/.test(value)
 }
 
 /** The final text of a definition that needs no evaluation. */

@@ -14,8 +14,8 @@ export interface FileOverrides {
 
 export interface FileLayers {
   defaults: Definition[]
-  base: Definition[]
-  overrides: Definition[]
+  base: Definition[][]
+  overrides: Definition[][]
 }
 
 export function textOrValue(text: string, { settings }: Scope): Node {
@@ -40,7 +40,7 @@ export function missingFile(given: string): Diagnostic {
   return advice('missing-file', `Failed to load ${given}.`)
 }
 
-function parseEntries(text: string, file: string, scope: Scope, { parse }: FileOverrides): Iterable<Entry> {
+function parseEntries(text: string, file: string, scope: Scope, { parse }: FileOverrides): Entry[] {
   if (parse) {
     return Object.entries(parse(file)).map(([name, value]) => ({
       name,
@@ -51,7 +51,7 @@ function parseEntries(text: string, file: string, scope: Scope, { parse }: FileO
   }
   const { entries, diagnostics } = parseEnvFile(text, file)
   diagnostics.forEach(scope.report)
-  return entries.values()
+  return [...entries.values()]
 }
 
 export function readFileLayers(plan: FilePlan, scope: Scope, overrides: FileOverrides = {}): FileLayers {
@@ -64,13 +64,13 @@ export function readFileLayers(plan: FilePlan, scope: Scope, overrides: FileOver
       return []
     }
     const entries = parseEntries(text, path.resolve(scope.settings.dir, planned.given), scope, overrides)
-    return Array.from(entries, ({ name, value, quote, place }) => {
-      return { name, layer: 'file', node: textOrValue(value, scope), quote, place }
+    return entries.map(({ name, value, quote, place }) => {
+      return { name, layer: 'file', node: textOrValue(value, scope), quote, place, below: undefined }
     })
   }
 
-  const base = plan.base.flatMap((planned) => read(planned))
-  const higher = plan.overrides.flatMap((planned) => read(planned))
+  const base = plan.base.map((planned) => read(planned))
+  const higher = plan.overrides.map((planned) => read(planned))
   const foundNone = absent.length === plan.base.length + plan.overrides.length
   for (const planned of absent) {
     if (foundNone ? plan.base.includes(planned) : !planned.isOptional)

@@ -1,10 +1,11 @@
 import { advice, fault, type Diagnostic } from '../diagnostics/diagnostic'
+import { maskSecrets } from '../diagnostics/mask'
 import { findNearest } from '../diagnostics/nearest'
 import type { Secrecy } from '../files/nodes'
 import { createMatcher, literalNames } from '../options/patterns'
 import { secrecyOfName } from '../options/settings'
 import type { Scope } from '../resolve/scope'
-import { showSecrecy, type Variables } from '../resolve/variable'
+import { isSensitive, showSecrecy, type Variables } from '../resolve/variable'
 import type { Declarations } from './declaration'
 
 interface Known extends Pick<Scope, 'settings' | 'system'> {
@@ -64,4 +65,15 @@ export function collectSecrets(
       secrets.set(piece, secret)
   }
   return secrets
+}
+
+export function maskKnownSecrets(
+  diagnostics: Diagnostic[],
+  { settings, variables }: Known,
+  secrets: ReadonlyMap<string, Secrecy>,
+): Diagnostic[] {
+  const credentials = [...variables.values()]
+    .filter((one) => isSensitive(one, settings))
+    .map(({ value }) => value)
+  return maskSecrets(diagnostics, [...secrets.keys(), ...credentials])
 }

@@ -1,4 +1,4 @@
-import { sep } from 'node:path'
+import path from 'node:path'
 import type { Diagnostic } from '../../diagnostics/diagnostic'
 import type { Exposure } from '../../expose/exposure'
 import type { Read } from '../../expose/policy'
@@ -20,7 +20,7 @@ export interface ModuleText {
 }
 
 export function isDependency(file: string): boolean {
-  return file.replaceAll(sep, '/').includes('/node_modules/')
+  return file.replaceAll(path.sep, '/').includes('/node_modules/')
 }
 
 export function toFindings(

@@ -1,4 +1,3 @@
-import { parse } from './babel-parser'
 import type { Node } from './tree'
 
 const COMMON = [
@@ -16,8 +15,25 @@ function dialectsFor(file: string): string[][] {
   return file.endsWith('.tsx') ? [['typescript', 'jsx']] : JAVASCRIPT
 }
 
+/** Most modules are plain JavaScript by the time that we see them, and acorn reads that several times faster. */
+function parsePlain(source: string): Node | undefined {
+  const acorn = require('acorn') as typeof import('acorn')
+  try {
+    return acorn.parse(source, {
+      ecmaVersion: 'latest',
+      sourceType: 'module',
+      allowReturnOutsideFunction: true,
+    }) as Node
+  } catch {
+    return undefined
+  }
+}
+
 /** JavaScript, TypeScript, JSX or Flow. Anything else gives the parser's error. */
 export function parseModule(source: string, file: string): Node | Error {
+  const plain = parsePlain(source)
+  if (plain) return plain
+  const { parse } = require('./babel-parser') as typeof import('./babel-parser')
   let firstError: Error | undefined
   for (const sourceType of ['module', 'script']) {
     for (const plugins of dialectsFor(file)) {

@@ -47,7 +47,9 @@ function isReference({ parent, key }: Path): boolean {
 }
 
 export function offsetsOf(pattern: RegExp, source: string): number[] {
-  return Array.from(source.matchAll(pattern), ({ index }) => index)
+  const offsets: number[] = []
+  for (let match = pattern.exec(source); match; match = pattern.exec(source)) offsets.push(match.index)
+  return offsets
 }
 
 /** Resolves names on demand, so that a big module with one read costs one path through its tree. */

@@ -47,6 +47,16 @@ const CHILD_KEYS = (
   'members initializer openingElement attributes children'
 ).split(' ')
 
+/** The nodes around most reads, which are spared that long list. */
+const COMMON_CHILD_KEYS: Record<string, string[] | undefined> = {
+  Program: ['body'],
+  BlockStatement: ['body'],
+  ExpressionStatement: ['expression'],
+  VariableDeclaration: ['declarations'],
+  VariableDeclarator: ['id', 'init'],
+  MemberExpression: ['object', 'property'],
+}
+
 /** Nodes that leave the value of their one expression as it is. */
 const WRAPPER =
   /^(Chain|Parenthesized|TSAs|TSNonNull|TSSatisfies|TypeCast|TSInstantiation)Expression$|^TSTypeAssertion$/
@@ -88,7 +98,7 @@ export function findLeaves(program: Node, offsets: readonly number[]): Path[] {
     const { node } = path
     const isLeaf = node.type === 'Identifier' || node.type === 'MetaProperty'
     if (isLeaf && offsets[lowerBound(offsets, node.start)] === node.start) leaves.push(path)
-    for (const key of isLeaf ? ['decorators'] : CHILD_KEYS) {
+    for (const key of isLeaf ? ['decorators'] : (COMMON_CHILD_KEYS[node.type] ?? CHILD_KEYS)) {
       const child = node[key as keyof Node]
       if (Array.isArray(child)) for (const item of child) visit(item, path, key)
       else if (typeof child === 'object') visit(child, path, key)

@@ -5,10 +5,9 @@ import type { Task } from '../../tasks/task'
 import { Session } from '../session'
 import { attachToWebpack } from './attach'
 import { Build } from './build'
-import { hasParserHooks, substitutePlainly, webpackOf } from './plain'
+import { calledBy, loadThroughMethods } from './methods'
+import { hasParserHooks, substitutePlainly, toDefinitions, webpackOf } from './plain'
 import { overrides, passedOptions, type Dotenv } from './plugin'
-
-const methods = (): typeof import('./methods') => require('./methods') as typeof import('./methods')
 
 function loadFor(plugin: Dotenv, context: LoadContext): Task<Environment> {
   const isSubclassed = overrides(
@@ -19,7 +18,7 @@ function loadFor(plugin: Dotenv, context: LoadContext): Task<Environment> {
     'getDefaults',
     'loadFile',
   )
-  return isSubclassed ? methods().loadThroughMethods(plugin, context) : load(passedOptions(plugin), context)
+  return isSubclassed ? loadThroughMethods(plugin, context) : load(passedOptions(plugin), context)
 }
 
 function applyPlainly(compiler: Compiler, plugin: Dotenv): void {
@@ -28,10 +27,10 @@ function applyPlainly(compiler: Compiler, plugin: Dotenv): void {
   const build = { target, version: webpackOf(compiler).version }
   const environment = runSync(loadFor(plugin, context))
   const define = (): Record<string, string> =>
-    methods().calledBy(plugin, context, () =>
+    calledBy(plugin, context, () =>
       overrides(plugin, 'formatData')
         ? plugin.formatData({ variables: plugin.gatherVariables(), ...build })
-        : methods().toDefinitions(environment, plugin.shouldStub(build)),
+        : toDefinitions(environment, plugin.shouldStub(build)),
     )
   substitutePlainly(compiler, environment, define, (message) => plugin.warn(message, false))
 }

@@ -3,8 +3,6 @@ import path from 'node:path'
 import { isError, type Diagnostic } from '../../diagnostics/diagnostic'
 import { diagnosticsOf, throwErrors } from '../../diagnostics/error'
 import { render } from '../../diagnostics/render'
-import { inlinedValue } from '../../expose/exposure'
-import { literal } from '../../expose/literal'
 import { parseEnvFile } from '../../files/env-file'
 import { load, type Environment, type LoadContext } from '../../load'
 import { DEFAULT_PREFIX } from '../../options/settings'
@@ -105,21 +103,13 @@ export function shouldStub(
   return options.target ? options.target === 'browser' : namesLackProcess(target)
 }
 
-export function toDefinitions(environment: Environment, isStubbed: boolean): Strings {
-  const { variables, settings } = environment
-  const delivered = [...variables.values()].filter(({ name }) => settings.isDelivered(name))
-  const definitions = Object.fromEntries(
-    delivered.map((one) => [settings.prefix + one.name, literal(inlinedValue(one, environment))]),
-  )
-  return isStubbed ? { ...definitions, 'process.env': '"MISSING_ENV_VAR"' } : definitions
-}
-
 export function formatData(
   plugin: Dotenv,
   { variables = {}, ...build }: NonNullable<Parameters<Dotenv['formatData']>[0]>,
 ): Strings {
   const environment = loadNow(plugin, { variables }, { safe: false, schema: {}, transforms: [] })
   throwErrors(environment.diagnostics)
+  const { toDefinitions } = require('./plain') as typeof import('./plain')
   return toDefinitions(environment, plugin.shouldStub(build))
 }
 

@@ -1,16 +1,17 @@
-import { createHash } from 'node:crypto'
 import type { Module, NormalModule } from 'webpack'
 import type { Exposure } from '../../expose/exposure'
 import { isDependency, type Finding } from '../reads/findings'
 import { isOpen } from '../reads/rewrite'
 import { sitesOf, type Use } from '../reads/uses'
 
-/** What one module asked of one policy. webpack caches it with the module, so it holds no value. */
+/** What one module asked of one policy. webpack caches it with the module, so on disk it holds no value. */
 export interface ModuleRecord {
   /** Every key that the module names, unset ones and those in dead branches too. */
   keys: string[]
   seesWhole: boolean
-  /** A hash of the answers that went into the module's code. */
+  /** Whether the cache is on disk. */
+  isStored: boolean
+  /** The answers that went into the module's code, hashed if they are stored. */
   fingerprint: string
   findings: Finding[]
 }
@@ -24,8 +25,7 @@ export function recordsOf(module: Module): Records | undefined {
 function fingerprint(
   module: NormalModule,
   exposure: Exposure,
-  keys: readonly string[],
-  seesWhole: boolean,
+  { keys, seesWhole, isStored }: Pick<ModuleRecord, 'keys' | 'seesWhole' | 'isStored'>,
 ): string {
   const inDependency = isDependency(module.resource)
   const answers = [...keys, ...(seesWhole ? exposure.publicKeys() : [])].map((key) => {
@@ -35,9 +35,10 @@ function fingerprint(
   })
   const embedded = [...exposure.foreign.members].filter(([, member]) => member.isEmbedded)
   const dotted = [...exposure.dottedKeys()].filter((name) => keys.some((key) => name.startsWith(`${key}.`)))
-  return createHash('sha256')
-    .update(JSON.stringify([exposure.isStubbed, answers, embedded, dotted]))
-    .digest('base64')
+  const text = JSON.stringify([exposure.isStubbed, answers, embedded, dotted])
+  if (!isStored) return text
+  const { createHash } = require('node:crypto') as typeof import('node:crypto')
+  return createHash('sha256').update(text).digest('base64')
 }
 
 export function recordReads(
@@ -45,11 +46,12 @@ export function recordReads(
   exposure: Exposure,
   uses: readonly Use[],
   findings: Finding[],
+  isStored: boolean,
 ): void {
   if (uses.length === 0) return
   const keys = [...new Set(uses.flatMap(sitesOf).flatMap(({ key }) => key ?? []))]
-  const seesWhole = uses.some(isOpen)
-  const record = { keys, seesWhole, fingerprint: fingerprint(module, exposure, keys, seesWhole), findings }
+  const asked = { keys, seesWhole: uses.some(isOpen), isStored }
+  const record = { ...asked, fingerprint: fingerprint(module, exposure, asked), findings }
   module.buildInfo!.envbake = { ...recordsOf(module), [exposure.prefix.text]: record }
 }
 
@@ -59,9 +61,6 @@ export function isOutdated(module: NormalModule, exposures: readonly Exposure[])
   if (!records) return false
   return exposures.some((exposure) => {
     const record = records[exposure.prefix.text]
-    return (
-      record !== undefined &&
-      record.fingerprint !== fingerprint(module, exposure, record.keys, record.seesWhole)
-    )
+    return record !== undefined && record.fingerprint !== fingerprint(module, exposure, record)
   })
 }

@@ -74,7 +74,10 @@ export class ParserHooks {
   private tapKey(key: string): void {
     const { hooks } = this.parser
     const name = fullName(this.exposure.prefix, key)
-    hooks.expression.for(name).tap(EARLY, (node) => this.handle(asNode(node)))
+    // The taps on the object see every member, unless another plugin has tapped this one by name.
+    if (this.object === '' || hooks.expression.get(name)) {
+      hooks.expression.for(name).tap(EARLY, (node) => this.handle(asNode(node)))
+    }
     hooks.evaluateIdentifier.for(name).tap(EARLY, (node) => {
       const use = this.useIn(asNode(node))
       const answer =
@@ -133,12 +136,9 @@ export class ParserHooks {
     const { module, sourceLength, uses, rewriter, walked } = this.parsing
     // Past the end, since webpack may close an `export default` at the very last offset.
     if (rewriter.footer) this.insert(rewriter.footer, sourceLength + 1)
-    recordReads(
-      module,
-      this.exposure,
-      uses,
-      toFindings(uses, (use) => walked.has(use), rewriter),
-    )
+    const { cache } = this.parser.state.options
+    const findings = toFindings(uses, (use) => walked.has(use), rewriter)
+    recordReads(module, this.exposure, uses, findings, cache !== false && cache.type === 'filesystem')
     this.reset()
   }
 

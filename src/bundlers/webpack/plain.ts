@@ -4,6 +4,8 @@ import type { Compiler } from 'webpack'
 import { fault, isError, type Diagnostic } from '../../diagnostics/diagnostic'
 import { EnvbakeError } from '../../diagnostics/error'
 import { render } from '../../diagnostics/render'
+import { inlinedValue } from '../../expose/exposure'
+import { literal } from '../../expose/literal'
 import type { Environment } from '../../load'
 import { checkNodeEnv, writeTypes } from '../session'
 
@@ -40,6 +42,15 @@ function refuseMore({ settings, variables }: Environment, reason: string): Diagn
   return features.map((feature) =>
     fault('needs-parser', `${feature} needs ${reason}.`, 'Change that, or do without it.'),
   )
+}
+
+export function toDefinitions(environment: Environment, isStubbed: boolean): Record<string, string> {
+  const { variables, settings } = environment
+  const delivered = [...variables.values()].filter(({ name }) => settings.isDelivered(name))
+  const definitions = Object.fromEntries(
+    delivered.map((one) => [settings.prefix + one.name, literal(inlinedValue(one, environment))]),
+  )
+  return isStubbed ? { ...definitions, 'process.env': '"MISSING_ENV_VAR"' } : definitions
 }
 
 /** Hands every variable to DefinePlugin once, as dotenv-webpack does. Problems are told when the run starts. */

@@ -3,12 +3,9 @@ import { throwErrors } from '../../diagnostics/error'
 import { checkOptions } from '../../options/check'
 import { DEFAULT_PATH, DEFAULT_PREFIX } from '../../options/settings'
 import type { Options } from '../../options/types'
+import * as methods from './methods'
 
-type Methods = typeof import('./methods')
 type Target = string | readonly string[] | false | undefined
-
-/** Most builds call none of dotenv-webpack's methods. */
-const methods = (): Methods => require('./methods') as Methods
 
 /** The options that `config` shows with their defaults, and that the config file may still set. */
 const defaulted = new WeakMap<object, Options>()
@@ -36,39 +33,39 @@ export class Dotenv {
 
   /** The variables of all layers, before expansion. Throws if the safe check fails. */
   gatherVariables(): Record<string, string> {
-    return methods().gatherVariables(this)
+    return methods.gatherVariables(this)
   }
 
   /** The system variables that `systemvars` takes. */
   initializeVars(): Record<string, string> {
-    return methods().initializeVars(this)
+    return methods.initializeVars(this)
   }
 
   /** The variables of the files, and those of the example file in safe mode. */
   getEnvs(): { env: Record<string, string>; blueprint: Record<string, string> } {
-    return methods().getEnvs(this)
+    return methods.getEnvs(this)
   }
 
   /** The text of the defaults file, or `''`. */
   getDefaults(): string {
-    return methods().getDefaults(this)
+    return methods.getDefaults(this)
   }
 
   /** Definitions for DefinePlugin, expanded if `expand` is set. They hold every variable, read or not. */
   formatData(
     input: { variables?: Record<string, unknown>; target?: Target; version?: string } = {},
   ): Record<string, string> {
-    return methods().formatData(this, input)
+    return methods.formatData(this, input)
   }
 
   /** Whether `process.env` is stubbed, as far as the target's name tells. */
   shouldStub(input: { target?: Target; version?: string } = {}): boolean {
-    return methods().shouldStub(this, input)
+    return methods.shouldStub(this, input)
   }
 
   /** The text of a file. A missing one gives a warning and `''`. */
   loadFile(file: string | false | { file: string | false; silent?: boolean }): string {
-    return methods().loadFile(this, file)
+    return methods.loadFile(this, file)
   }
 
   warn(message: string, silent: boolean | undefined = this.config.silent): void {
