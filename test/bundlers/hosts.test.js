@@ -180,6 +180,11 @@ describe('esbuild', () => {
   })
 })
 
+test.each(['webpack', 'rspack'])('%s: a request that skips all rules is still covered', async (host) => {
+  const spec = { files: { ...files, 'src/a.js': read('CITY', 'NOPE') }, source: 'import "!!./a.js"' }
+  expect((await build(spec, host)).run()).toEqual(['Oslo', undefined])
+})
+
 test('rspack: assets that are no scripts pass unchanged', async () => {
   const config = { module: { rules: [{ test: new native.RegExp(/\.txt$/), type: 'asset/source' }] } }
   const spec = {

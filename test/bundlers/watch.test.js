@@ -14,6 +14,13 @@ describe.each(HOSTS)('%s in watch mode', (host) => {
     expect((await watcher.next({ '.env.example': '', '.env.local': null })).run()).toEqual(['1', '2'])
   })
 
+  test('env.js keeps what cached modules read, and loses what none reads any more', async () => {
+    const files = { '.env': 'A=1\nB=2', 'src/a.js': 'globalThis.a = process.env.A' }
+    const watcher = watch({ files, source: `import "./a.js"; ${read('B')}`, options: { runtime: ['*'] } }, host)
+    expect((await watcher.next()).files['env.js']).toContain('{"A":"1","B":"2"}')
+    expect((await watcher.next({ 'src/index.js': 'import "./a.js"' })).files['env.js']).toContain('{"A":"1"}')
+  })
+
   test('follows the config file and its sources, but asks a source again for no code edit', async () => {
     let asked = 0
     const files = {

@@ -67,6 +67,11 @@ export function attachToRspack(build: Build, prefix: string): void {
   }
   // The prefix decides which modules have reads at all, so it is part of their identity in a cache.
   const ident = `envbake-${Buffer.from(prefix).toString('hex')}`
-  const use = [{ loader: require.resolve('./loader'), options, ident }]
+  const loader = require.resolve('./loader')
+  const use = [{ loader, options, ident }]
   compiler.options.module.rules.push({ enforce: 'post', exclude: NO_SCRIPT, dependency: { not: 'url' }, use })
+  // A request that starts with !! skips every rule, and loaders for workers make such requests.
+  new compiler.webpack.NormalModuleReplacementPlugin(/^!!/, (resource) => {
+    if (!resource.request.includes(ident)) resource.request = `!!${loader}??${ident}!${resource.request.slice(2)}`
+  }).apply(compiler)
 }

@@ -4,7 +4,6 @@ import type { HostDefinition } from '../../expose/foreign'
 import { createTextTest } from '../reads/find'
 import { judgeFindings } from '../reads/findings'
 import type { Node } from '../reads/tree'
-import { RuntimeOutput } from '../runtime-output'
 import type { Build } from './build'
 import { isOutdated, recordsOf } from './module-record'
 import { ParserHooks } from './parser-hooks'
@@ -74,9 +73,6 @@ export function attachToWebpack(build: Build): void {
   const { compiler, session } = build
   const earlier = new WeakMap<Compilation, Set<string>>()
 
-  compiler.hooks.thisCompilation.tap('envbake', () => {
-    build.runtime = new RuntimeOutput()
-  })
   compiler.hooks.compilation.tap('envbake', (compilation) => {
     // Among DefinePlugins the first in the list wins, and we keep our place in that order.
     earlier.set(compilation, new Set(readDefinitions(compilation).keys()))

@@ -37,6 +37,7 @@ export class Build {
     })
     hooks.afterCompile.tap('envbake', (compilation) => this.watchFiles(compilation))
     hooks.thisCompilation.tap('envbake', (compilation) => {
+      this.runtime = new RuntimeOutput()
       this.report(compilation, session.errors)
       if (hasRuntime(this.expose([]))) emitRuntime(this, compilation)
     })
