@@ -10,13 +10,14 @@ import {
   type Settings,
   type Surroundings,
 } from './options/settings'
+import type { Matcher } from './options/patterns'
 import type { Options } from './options/types'
 import { plainText, stack, writtenText, type Definition, type Definitions } from './resolve/definition'
 import { planFiles, type FilePlan } from './resolve/file-plan'
 import { blockLayer, readFileLayers, systemLayer, textOrValue, type FileOverrides } from './resolve/layers'
 import type { Resolver } from './resolve/resolver'
 import type { Scope } from './resolve/scope'
-import type { Variables } from './resolve/variable'
+import { isDeclared, type Variables } from './resolve/variable'
 import { joinAll, type Task } from './tasks/task'
 import type { Declarations } from './validate/declaration'
 
@@ -24,6 +25,10 @@ import type { Declarations } from './validate/declaration'
 export interface LoadContext extends Partial<Surroundings>, Pick<Scope, 'keepsBareNames'> {
   /** For a process that is about to run: every system variable counts, above the files or below them. */
   realEnvironment?: 'wins' | 'loses'
+  /** With `realEnvironment`: what only the shell has can be referred to, but is no variable of the result. */
+  hidesShell?: boolean
+  /** Names that are secret whatever the options say. */
+  alsoSecret?: Matcher
   fileOverrides?: FileOverrides
   /** Stands in for the layered variables, before expansion. */
   variables?: Readonly<Record<string, unknown>>
@@ -74,7 +79,7 @@ class Load implements Scope {
   }
 
   *run(options: Options): Task<void> {
-    const { mode, realEnvironment, until } = this.context
+    const { mode, realEnvironment, until, alsoSecret } = this.context
     const { cwd, system } = this
     const { settings, document, placeOf } = yield* configure(
       options,
@@ -82,7 +87,11 @@ class Load implements Scope {
       this.files,
       this.report,
     )
-    this.settings = realEnvironment ? { ...settings, takesFromSystem: () => true } : settings
+    this.settings = {
+      ...settings,
+      ...(realEnvironment && { takesFromSystem: () => true }),
+      ...(alsoSecret && { isSecret: (name) => settings.isSecret(name) || alsoSecret(name) }),
+    }
     this.document = document
     if (until === 'configured') return
     const { schema, transforms, convert } = settings.options
@@ -96,6 +105,7 @@ class Load implements Scope {
     yield* this.layer(plan)
     if (until === 'layered') return
     yield* this.resolve()
+    if (this.context.hidesShell && (!schema || this.declarations.size > 0)) this.dropShell(settings)
     if (transforms?.length && this.failed.size === 0) {
       const { runTransforms } = require('./resolve/transforms') as typeof import('./resolve/transforms')
       yield* runTransforms(this.variables, this, placeOf('transforms'))
@@ -143,10 +153,11 @@ class Load implements Scope {
     const engine = this.document.entries.size > 0 || this.settings.options.sources ? this.engine() : undefined
     if (engine) yield* engine.outside.prepare()
     const block = engine && (yield* engine.stages.block('env'))
+    const schemaDefaults = [...this.declarations.values()].flatMap(({ name, default: text }): Definition[] =>
+      text === undefined ? [] : [{ name, layer: 'schema default', node: valueNode(text) }],
+    )
     const layers: Definition[][] = [
-      [...this.declarations.values()].flatMap(({ name, default: text }) =>
-        text === undefined ? [] : [{ name, layer: 'schema default', node: valueNode(text) }],
-      ),
+      schemaDefaults,
       realEnvironment === 'loses' ? system : [],
       defaults,
       block ? blockLayer(block) : [],
@@ -158,6 +169,12 @@ class Load implements Scope {
     for (const layer of layers) layer.forEach((definition) => stack(this.definitions, definition))
     if (engine) for (const definition of layers.flat()) engine.own(definition)
     if (variables) this.standIn(variables)
+    // Empty counts as unset, so what refers to such a variable gets its default too.
+    for (const fallback of this.settings.options.allowEmptyValues ? [] : schemaDefaults) {
+      const winner = this.definitions.get(fallback.name)
+      if (winner && plainText(winner) === '') stack(this.definitions, { ...fallback })
+    }
+    engine?.stages.warnOfUnknownKeys()
   }
 
   /** What comes back unchanged keeps its origin, and with it the rules for its expansion. */
@@ -197,6 +214,13 @@ class Load implements Scope {
       if (text === undefined) this.variables.delete(name)
       else this.variables.set(name, { name, value: text, definition, secret, steps })
       if (!outcome.ok) this.noteFailure(name, diagnosticsOf(outcome.error))
+    }
+  }
+
+  /** Schemas and transforms must see the same variables in a process as in a build. */
+  private dropShell({ takesFromSystem }: Settings): void {
+    for (const name of this.variables.keys()) {
+      if (!takesFromSystem(name) && !isDeclared(name, this)) this.variables.delete(name)
     }
   }
 

@@ -1,6 +1,6 @@
 import path from 'node:path'
 import { isError, type Diagnostic } from '../diagnostics/diagnostic'
-import { diagnosticsOf, fail, throwErrors } from '../diagnostics/error'
+import { diagnosticsOf, EnvbakeError, fail, throwErrors } from '../diagnostics/error'
 import { maskSecrets } from '../diagnostics/mask'
 import { parseDocument } from '../files/document'
 import { nodeFromData, valueNode, type Data, type MapNode, type Node } from '../files/nodes'
@@ -91,6 +91,15 @@ function* resolveMap(resolver: Resolver): Task<Flat> {
   return yield* resolver.flattener.flatten(yield* freezeUnused(resolver))
 }
 
+/** A guessed encoding is the likely cause of a syntax error, so its warning goes into that error. */
+function parseOrExplain(text: string, file: string, warnings: readonly Diagnostic[]): Node {
+  try {
+    return parseDocument(text, file)
+  } catch (error) {
+    throw new EnvbakeError([...warnings, ...diagnosticsOf(error)])
+  }
+}
+
 export function* resolveDocumentFile(
   given: string,
   { options: opt, ...rest }: DocumentOptions,
@@ -111,7 +120,7 @@ export function* resolveDocumentFile(
   if (text === undefined)
     fail('missing-document', 'There is no such file.', 'Give the path of a YAML or JSON file.', { file })
 
-  const root = parseDocument(text, file)
+  const root = parseOrExplain(text, file, diagnostics)
   const document: MapNode = root.kind === 'map' ? root : { kind: 'map', entries: new Map() }
   const ownStage =
     options.stage || process.env.ENVBAKE_STAGE ? undefined : yield* findOwnStage(scope, document)

@@ -1,5 +1,5 @@
 import { looksLikeCredential } from '../diagnostics/credentials'
-import { MASK } from '../diagnostics/mask'
+import { MASK, SHORTEST_MASKED } from '../diagnostics/mask'
 import type { Environment } from '../load'
 import { isCiphertext, writtenText, type Definition } from '../resolve/definition'
 import type { Step } from '../resolve/evaluate'
@@ -22,6 +22,24 @@ export function holdsPassword(text: string): boolean {
   return /:\/\/[^/\s:@]*:[^/\s@]+@|-----BEGIN [A-Z ]*PRIVATE KEY/.test(text)
 }
 
+const knownPrivateTexts = new WeakMap<Environment, string[]>()
+
+/** The values of private-looking names, which may reach another variable through `custom` or a transform. */
+function privateTexts(environment: Environment): string[] {
+  const { system, variables, settings } = environment
+  if (!knownPrivateTexts.has(environment)) {
+    const all = [
+      ...Object.entries(system),
+      ...Array.from(variables, ([name, { value }]) => [name, value] as const),
+    ]
+    const texts = all.flatMap(([name, value = '']) =>
+      value.length >= SHORTEST_MASKED && looksPrivate(name) && !settings.isPublic(name) ? [value] : [],
+    )
+    knownPrivateTexts.set(environment, texts)
+  }
+  return knownPrivateTexts.get(environment)!
+}
+
 /** Whether people must not see a variable: it is sensitive, or was built from one that looks so. */
 export function isMasked(
   variable: Pick<Variable, 'name' | 'secret' | 'steps'> & { value?: string },
@@ -29,6 +47,7 @@ export function isMasked(
 ): boolean {
   const { settings, variables } = environment
   if (settings.isPublic(variable.name)) return false
+  if (privateTexts(environment).some((text) => variable.value?.includes(text))) return true
   const pending = new Set([variable])
   for (const one of pending) {
     if (isSensitive(one, settings) || looksPrivate(one.name) || holdsPassword(one.value ?? '')) return true

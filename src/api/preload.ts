@@ -23,7 +23,7 @@ export function preload(): void {
     encoding: encoding ? (ENCODINGS.get(encoding) ?? encoding) : undefined,
   }
   const realEnvironment = /^(|false|0|no|off)$/i.test(override) ? 'wins' : 'loses'
-  const environment = runSync(load(options, { realEnvironment }))
+  const environment = runSync(load(options, { realEnvironment, hidesShell: true }))
   // The layers have settled who wins, and an empty variable may have got its default.
   applyEnv(toLoadedEnv(environment), { override: true })
   if (environment.settings.options.silent) return

@@ -45,7 +45,7 @@ class LoaderPolicy implements Policy {
   }
 
   private decide(name: string): Answer {
-    if (name === 'NODE_ENV') return { kind: 'unset' }
+    if (name === 'NODE_ENV') return { kind: 'foreign' }
     const value =
       readSystem(process.env, name) ?? (Object.hasOwn(this.values, name) ? this.values[name] : undefined)
     if (this.filter && !this.filter(name, value)) return { kind: 'unset' }
@@ -130,7 +130,7 @@ export async function runLoader(context: Context, source: string, map: unknown):
     name === 'process.env.NODE_ENV' && context._compiler?.options.optimization.nodeEnv
       ? { value: context._compiler.options.optimization.nodeEnv }
       : undefined
-  const findings = transform.apply(uses, policy, { foreignCode: () => 'void 0', constant })
+  const findings = transform.apply(uses, policy, { foreignCode: () => 'process.env.NODE_ENV', constant })
   const faulty = findings.filter(({ key }) => key !== undefined && policy.problems.has(key))
   if (faulty.length > 0) {
     const locate = createLocator({ file, parsedText: () => source }, PREFIX)

@@ -1,4 +1,4 @@
-import { advice, type Diagnostic } from '../diagnostics/diagnostic'
+import { advice, fault, type Diagnostic } from '../diagnostics/diagnostic'
 import { inlinedValue, type Exposure } from '../expose/exposure'
 import {
   ENV_SCRIPT,
@@ -21,6 +21,14 @@ export function hasRuntime(exposures: readonly Exposure[]): boolean {
 /** Collects the run-time variables that the code reads. Only those go into env.js. */
 export class RuntimeOutput {
   private readonly read = new Map<string, { owner: Environment; isNeeded: boolean }>()
+
+  static join(outputs: readonly RuntimeOutput[]): RuntimeOutput {
+    const joined = new RuntimeOutput()
+    for (const [name, one] of outputs.flatMap(({ read }) => [...read])) {
+      if (!joined.read.get(name)?.isNeeded) joined.read.set(name, one)
+    }
+    return joined
+  }
 
   add(findings: readonly Finding[], exposure: Exposure, file: string): void {
     for (const { key, hasFallback } of expandWholeReads(findings, exposure)) {
@@ -82,4 +90,12 @@ export class RuntimeOutput {
 export function runtimeUrlUnder(publicPath: unknown): string | undefined {
   const isAbsolute = typeof publicPath === 'string' && /^(\/|https?:)[^[]*$/.test(publicPath)
   return isAbsolute ? `${publicPath.replace(/\/?$/, '/')}${ENV_SCRIPT}` : undefined
+}
+
+export function nameTaken(): Diagnostic {
+  return fault(
+    'file-exists',
+    `\`runtime\` writes ${ENV_SCRIPT}, and the output has a file of that name.`,
+    'Rename your file.',
+  )
 }

@@ -7,6 +7,8 @@ import { parsePrefix } from '../expose/prefix'
 import type { SecretScanner } from '../expose/scan'
 import { load, type Environment, type LoadContext } from '../load'
 import { checkOptions } from '../options/check'
+import type { Matcher } from '../options/patterns'
+import { secrecyOfName } from '../options/settings'
 import type { Options } from '../options/types'
 import { showOrigin } from '../resolve/variable'
 import { runAsync } from '../tasks/scheduler'
@@ -68,7 +70,15 @@ export class Session {
 
   /** `nodeEnv` is what the bundler would give `process.env.NODE_ENV`. */
   async load(context: LoadContext, nodeEnv?: string): Promise<void> {
-    const environments = await Promise.all(this.members.map((member) => runAsync(member(context))))
+    const loadAll = (alsoSecret?: Matcher): Promise<Environment[]> =>
+      Promise.all(this.members.map((member) => runAsync(member({ ...context, alsoSecret }))))
+    let environments = await loadAll()
+    // What one instance calls secret is so for all, and which names those are is known only now.
+    const listed = environments.map(({ settings }) => settings)
+    const isSecret: Matcher = (name) => listed.some((settings) => secrecyOfName(name, settings))
+    const lacksSome = ({ variables, settings }: Environment): boolean =>
+      [...variables.keys()].some((name) => isSecret(name) && !settings.isSecret(name))
+    if (environments.length > 1 && environments.some(lacksSome)) environments = await loadAll(isSecret)
     this.environments = environments
     this.systemAtLoad = JSON.stringify(process.env)
     this.scanner = undefined

@@ -64,5 +64,9 @@ export function showPlace({ file, line, column }: Place): string {
 /** Anything can be thrown, and errors from another realm fail `instanceof`. */
 export function messageOf(thrown: unknown): string {
   const message = (thrown as { message?: unknown } | null | undefined)?.message
-  return typeof message === 'string' ? message : String(thrown)
+  // JSON.parse quotes the start of its input, which is too short a piece for masking to recognise.
+  return String(message ?? thrown).replace(
+    /Unexpected token .*is not valid JSON/s,
+    'A text is not valid JSON',
+  )
 }

@@ -5,7 +5,8 @@ import type { Environment } from '../load'
 import { literalNames } from '../options/patterns'
 import { DEFAULT_PREFIX, secrecyOfName } from '../options/settings'
 import { explainShell } from '../resolve/scope'
-import { showOrigin, showSecrecy, type Variable } from '../resolve/variable'
+import { showOrigin, type Variable } from '../resolve/variable'
+import { describeCredential, describeSecret, describeWithheld, warnOfBakedRuntime } from './problems'
 import { parseJson, type Foreign } from './foreign'
 import { literal, NotALiteral } from './literal'
 import type { Answer, Policy, Read } from './policy'
@@ -34,6 +35,14 @@ interface Ruling {
 
 const UNSET: Answer = { kind: 'unset' }
 const refused = (...problems: Diagnostic[]): Ruling => ({ answer: { kind: 'refused' }, problems })
+
+/** A glob in `runtime` must not take away what the bundler or another plugin defines. */
+function isNamedForRuntime(name: string, { settings, declarations }: Environment): boolean {
+  return (
+    settings.isRuntime(name) &&
+    (declarations.has(name) || literalNames(settings.options.runtime).includes(name))
+  )
+}
 
 export function inlinedValue({ value, typed, definition }: Variable, { settings }: Environment): unknown {
   return typed && (settings.options.convert || definition.inline) ? typed.value : value
@@ -99,24 +108,32 @@ export class Exposure implements Policy {
     const variable = owner?.variables.get(name)
     const foreign = this.host.foreign.members.get(key)
     const isOurs = variable ?? owner?.locked.has(name)
-    if (foreign && (foreign.wins || !(isOurs || owner?.settings.isRuntime(name)))) {
+    if (foreign && (foreign.wins || !(isOurs || (owner && isNamedForRuntime(name, owner))))) {
+      const secret = owner && this.isBrowser && this.secrecyOf(name, variable, owner)
+      const value = variable?.value ?? owner?.system[name]
+      // Another plugin may just be handing on our secret, and a short one would pass the scan.
+      if (secret && value && parseJson(foreign.code)?.value === value)
+        return refused(describeSecret(name, secret))
       return { answer: { kind: 'foreign' }, problems: variable && this.checkConflict(variable, owner!, key) }
     }
     if (!owner) return { answer: UNSET }
 
     const secret = this.secrecyOf(name, variable, owner)
-    if (secret && this.isBrowser && (isOurs || !isDependency))
-      return refused(this.describeSecret(name, secret))
+    if (secret && this.isBrowser && (isOurs || !isDependency)) return refused(describeSecret(name, secret))
     if (owner.locked.has(name)) return refused(...owner.locked.get(name)!)
     if (owner.settings.isRuntime(name) && !this.isBrowser) return { answer: UNSET }
     const isCredential = !owner.settings.isPublic(name) && looksLikeCredential(name)
     if (isCredential && isDependency && variable?.definition.layer === 'system') {
-      return { answer: UNSET, problems: this.isBrowser ? [this.describeWithheld(name)] : [] }
+      return { answer: UNSET, problems: this.isBrowser ? [describeWithheld(name)] : [] }
     }
-    const problems = isCredential && this.isBrowser && variable?.value ? [this.describeCredential(name)] : []
+    const problems = isCredential && this.isBrowser && variable?.value ? [describeCredential(name)] : []
     if (owner.settings.isRuntime(name)) return { answer: this.answerAtRuntime(variable), problems }
     if (variable)
-      return this.inline(variable, owner, [...problems, ...this.checkConflict(variable, owner, key)])
+      return this.inline(variable, owner, [
+        ...problems,
+        ...this.checkConflict(variable, owner, key),
+        ...warnOfBakedRuntime(variable, owner),
+      ])
     const isExcused =
       name === 'NODE_ENV' || this.environments.some(({ declarations }) => declarations.has(name))
     return {
@@ -173,27 +190,6 @@ export class Exposure implements Policy {
         `The ${differs && foreign!.wins ? 'second' : 'first'} wins. Remove one of them.`,
       ),
     ]
-  }
-
-  private describeSecret(name: string, secret: readonly string[]): Diagnostic {
-    const why = secret.length > 1 ? ` It holds a secret: ${showSecrecy(secret)}.` : ''
-    const remedy = 'Read it on the server only. If anybody may see it, list it in `public`.'
-    return fault('secret-read', `${name} is secret, and this code goes to a browser.${why}`, remedy)
-  }
-
-  private describeCredential(name: string): Diagnostic {
-    const remedy =
-      'If anybody may see it, list it in `public`. If not, list it in `secret` and read it on the server.'
-    return advice(
-      'credential-read',
-      `${name} looks like a credential, and this code goes to a browser.`,
-      remedy,
-    )
-  }
-
-  private describeWithheld(name: string): Diagnostic {
-    const message = `A dependency reads ${name}, which looks like a credential of this machine, so it gets undefined.`
-    return advice('credential-withheld', message, 'If anybody may see it, list it in `public`.')
   }
 
   private describeUndefined(key: string): Diagnostic[] {

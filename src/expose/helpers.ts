@@ -24,6 +24,10 @@ export function overlayHelper(name: string): string {
 }`
 }
 
+export function withoutUnsetHelper(name: string): string {
+  return `function ${name}(object) { for (var key in object) if (object[key] === void 0) delete object[key]; return object; }`
+}
+
 const NOT_LOADED = `envbake: ${ENV_SCRIPT} was not loaded. Put <script src="${ENV_SCRIPT}"></script> before the app's scripts.`
 
 /**

@@ -3,11 +3,36 @@ const HTML_ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': 
 const jsonEscaped = (text: string): string => JSON.stringify(text).slice(1, -1)
 const hex = (char: string, width: number): string => char.charCodeAt(0).toString(16).padStart(width, '0')
 
+/** Tools differ in the case of hex digits, and in whether they use \xe9 and \u{1f600}. */
+function asciiOnly(text: string): string[] {
+  if (/^[\0-~]*$/.test(text)) return []
+  const same = (digits: string): string => digits
+  const upper = (digits: string): string => digits.toUpperCase()
+  const latin = [same, upper].flatMap((inCase) =>
+    [2, 4].map((width) =>
+      text.replace(/[\x7f-\xff]/g, (char) => `\\${width === 2 ? 'x' : 'u'}${inCase(hex(char, width))}`),
+    ),
+  )
+  return latin.flatMap((one) =>
+    [same, upper].flatMap((inCase) =>
+      [one, one.replace(/[^\0-\uffff]/gu, (char) => `\\u{${inCase(char.codePointAt(0)!.toString(16))}}`)].map(
+        (wide) => wide.replace(/[^\0-~]/g, (char) => `\\u${inCase(hex(char, 4))}`),
+      ),
+    ),
+  )
+}
+
 /** As bundlers, minifiers and serialisers write a string. */
 function escapes(text: string): string[] {
   const json = jsonEscaped(text)
   const bare = json.replace(/\\(.)/g, (pair, char: string) => (char === '"' ? char : pair))
-  const quoted = [json, bare, bare.replaceAll("'", "\\'"), text.replace(/\\|`|\$(?=\{)/g, '\\$&')]
+  const quoted = [
+    json,
+    bare,
+    bare.replaceAll("'", "\\'"),
+    json.replaceAll('\\t', '\t'),
+    text.replace(/\\|`|\$(?=\{)/g, '\\$&'),
+  ]
   return [...new Set(quoted)].flatMap((one) => [
     one,
     one.replaceAll('/', '\\/'),
@@ -15,14 +40,7 @@ function escapes(text: string): string[] {
     one.replace(/<(?=\/script)/gi, '<\\'),
     one.replace(/[<>&]/g, (char) => `\\u${hex(char, 4)}`),
     one.replace(/[<>/]/g, (char) => `\\u${hex(char, 4).toUpperCase()}`),
-    ...[(digits: string): string => digits, (digits: string): string => digits.toUpperCase()].flatMap(
-      (inCase) => [
-        one.replace(/[^\0-~]/g, (char) => `\\u${inCase(hex(char, 4))}`),
-        one.replace(/[^\0-~]/g, (char) =>
-          char <= '\xff' ? `\\x${inCase(hex(char, 2))}` : `\\u${inCase(hex(char, 4))}`,
-        ),
-      ],
-    ),
+    ...asciiOnly(one),
   ])
 }
 
@@ -59,8 +77,17 @@ export function spellingsOf(secret: string): Set<string> {
   const once = isPlain
     ? [secret]
     : [...new Set([secret, secret.replace(/\r?\n/g, '\r\n'), ...escapes(secret)])]
-  // Source maps and `eval` devtools escape code again, and inline maps then encode it.
-  const twice = [...new Set([...once, ...once.map(jsonEscaped)])]
+  // A JSON module is escaped into a string, an `eval` devtool escapes that again, and an inline map encodes it.
+  const inJson = jsonEscaped(jsonEscaped(secret))
+  const nested = inJson === secret ? once : [...once, ...escapes(jsonEscaped(secret))]
+  const twice = [...new Set([...nested, ...nested.map(jsonEscaped)])]
   const encoded = isPlain ? [] : [...urlEncodings(secret), ...htmlEscapes(secret)]
-  return new Set([...twice, ...encoded, ...[...new Set([...twice, ...encoded])].flatMap(base64Cores)])
+  // One line of a private key gives it away, however its line ends are written.
+  const lines = secret.includes('PRIVATE KEY-----') ? (secret.match(/[A-Za-z\d+/]{64}/g)?.slice(1) ?? []) : []
+  return new Set([
+    ...lines,
+    ...twice,
+    ...encoded,
+    ...[...new Set([...twice, ...encoded])].flatMap(base64Cores),
+  ])
 }

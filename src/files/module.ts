@@ -65,7 +65,7 @@ function* evaluate(file: string, content: Buffer, files: FileReader): Task<unkno
     firstContents.set(file, first ?? content)
     if (required) return required
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException
+    const code = (error as NodeJS.ErrnoException | null)?.code
     const isEsm = file.endsWith('.mjs') || /^\s*(import|export)\s/m.test(content.toString())
     if (isEsm) firstContents.set(file, Buffer.alloc(0))
     if (code !== 'ERR_REQUIRE_ASYNC_MODULE' && code !== 'ERR_REQUIRE_ESM') throw error

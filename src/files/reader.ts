@@ -31,7 +31,11 @@ export class FileReader {
 
   /** Files to watch for changes. Pipes and folders are left out: a watcher that hashed a pipe would block. */
   get present(): string[] {
-    return [...this.stamps].filter(([, stamp]) => stamp.includes(':')).map(([file]) => file)
+    const files = [...this.stamps].filter(([, stamp]) => stamp.includes(':')).map(([file]) => file)
+    // Most watchers see a link being replaced, but not an edit of its target.
+    return [
+      ...new Set([...files, ...files.filter(fs.existsSync).map((file) => fs.realpathSync.native(file))]),
+    ]
   }
 
   /** Files to watch for appearing. */

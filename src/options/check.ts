@@ -99,6 +99,7 @@ export function describeKind(value: unknown): string {
   if (value === null || value === undefined || typeof value === 'boolean') return String(value)
   if (Array.isArray(value)) return 'a list'
   if (types.isRegExp(value)) return 'a RegExp'
+  if (types.isPromise(value)) return 'a promise'
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`
 }
 

@@ -1,5 +1,6 @@
+import fs from 'node:fs'
 import path from 'node:path'
-import { isError, type Diagnostic, type Place } from '../diagnostics/diagnostic'
+import { advice, isError, type Diagnostic, type Place } from '../diagnostics/diagnostic'
 import { EnvbakeError } from '../diagnostics/error'
 import type { MapNode, Node } from '../files/nodes'
 import type { FileReader } from '../files/reader'
@@ -40,7 +41,19 @@ export function* configure(
   }
   accept(checkOptions(given))
   const passed = withoutUnset(given)
-  const found = findConfigFiles(passed, path.resolve(surroundings.cwd, toPath(passed.dir ?? '.')), files)
+  const dir = path.resolve(surroundings.cwd, toPath(passed.dir ?? '.'))
+  const found = findConfigFiles(passed, dir, files)
+  const typed = path.join(dir, 'envbake.config.ts')
+  if (found.length === 0 && passed.config !== false && fs.existsSync(typed)) {
+    report(
+      advice(
+        'ignored-config',
+        'A config file cannot be TypeScript, so this one is ignored.',
+        'Rename it to .mjs, and use defineConfig for types.',
+        { file: typed },
+      ),
+    )
+  }
   const config = found.length > 0 ? yield* configFile().readConfig(found, files) : undefined
   if (config) accept(config.diagnostics)
 

@@ -62,6 +62,7 @@ export function createSettings(given: Options, surroundings: Surroundings): Sett
   const isExcluded = createMatcher(options.exclude)
   const isPublic = createMatcher(options.public)
   const isSecret = createMatcher(options.secret)
+  const isRuntime = createMatcher(options.runtime)
   return {
     options,
     dir: path.resolve(surroundings.cwd, toPath(options.dir ?? '.')),
@@ -71,7 +72,8 @@ export function createSettings(given: Options, surroundings: Surroundings): Sett
     isDelivered: (name) => isIncluded(name) && !isExcluded(name) && !isPrivateKey(name),
     isPublic: (name) => isPublic(name) && !isPrivateKey(name),
     isSecret: (name) => isSecret(name) || isPrivateKey(name),
-    isRuntime: createMatcher(options.runtime),
+    // Libraries choose their code by NODE_ENV at build time, so no glob takes it.
+    isRuntime: (name) => isRuntime(name) && (name !== 'NODE_ENV' || options.runtime!.includes(name)),
     hasPublic: options.public !== undefined,
   }
 }

@@ -1,4 +1,5 @@
 import { MASK } from '../diagnostics/mask'
+import { showFile } from '../diagnostics/diagnostic'
 import { LIMITS } from '../files/limits'
 import { refuseNesting, type Data, type Node, type Secrecy, type Settled } from '../files/nodes'
 import { Job, join, type Task } from '../tasks/task'
@@ -43,7 +44,15 @@ export class Flattener {
     }
     const children = node.kind === 'map' ? node.entries : node.items
     let job = this.jobs.get(children)
-    if (!job) this.jobs.set(children, (job = new Job(this.flattenChildren(node), node.path, node.place)))
+    if (!job)
+      this.jobs.set(
+        children,
+        (job = new Job(
+          this.flattenChildren(node),
+          node.path ?? (node.place && showFile(node.place.file)),
+          node.place,
+        )),
+      )
     const flat = yield* join(job)
     if (node.secret) for (const text of stringsIn(flat.data)) this.resolver.noteSecret(text, node.secret)
     return { ...flat, masked: node.secret ? MASK : flat.masked, secret: node.secret ?? flat.secret }

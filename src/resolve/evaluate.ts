@@ -9,6 +9,7 @@ import { staysAsTyped, warnOfUnset } from './references'
 import type { Resolver } from './resolver'
 import { explainShell, type Source } from './scope'
 import type { Argument, Command, Expression, Lookup, Reference, SourceCall, Template } from './template'
+import { isSensitive } from './variable'
 
 /** One expression of a value, and what it gave. */
 export interface Step {
@@ -16,7 +17,8 @@ export interface Step {
   result: Settled
 }
 
-const SHELL_NAME = /\$\{?([A-Za-z_]\w*)/g
+/** Any word may name a variable: `$A`, `printenv A`, `process.env.A`. */
+const WORD = /([A-Za-z_]\w*)/g
 
 /** Evaluates the text of one value. */
 export class Evaluator {
@@ -130,7 +132,14 @@ export class Evaluator {
     if (source) return source
     const nearest = findNearest(name, outside.names())
     const remedy = `${nearest ? `Did you mean "${nearest}"? ` : ''}Add it to \`sources\`, quote a fallback, or write \\\${ to keep the text.`
-    fail('unknown-source', `There is no source "${name}".`, remedy, this.place)
+    // In a password, what looks like a source's name is a piece of the password.
+    const isHidden = !nearest && this.owner && isSensitive(this.owner, this.resolver.scope.settings)
+    fail(
+      'unknown-source',
+      `There is no source ${isHidden ? 'of the name after ${' : `"${name}"`}.`,
+      remedy,
+      this.place,
+    )
   }
 
   private *call({ source, params, address }: SourceCall): Task<Settled | undefined> {
@@ -166,10 +175,10 @@ export class Evaluator {
         continue
       }
       text += part
-      for (const [, name] of part.matchAll(SHELL_NAME)) {
+      for (const [, name] of part.matchAll(WORD)) {
         const found = yield* this.resolver.variable(name!, this.owner)
         if (found) pass(name!, yield* this.resolver.toText(found))
-        else secret ??= this.resolver.secrecyOfName(name!)
+        else if (this.resolver.scope.system[name!]) secret ??= this.resolver.secrecyOfName(name!)
       }
     }
     return valueNode(yield* this.resolver.outside.runCommand(text, variables, this.place), secret)

@@ -94,7 +94,11 @@ class Parser {
       if (name && !dotted && !this.text.startsWith('::', at + name.length)) this.hasUnsupported = true
     }
     const key = this.peek(KEY, at)?.[0]
-    return key && dialect.isKey(key) && this.peek(AFTER_KEY, at + key.length) ? 'path' : undefined
+    return key &&
+      dialect.isKey(key, this.text[at + key.length] === '}') &&
+      this.peek(AFTER_KEY, at + key.length)
+      ? 'path'
+      : undefined
   }
 
   private opensSource(at: number): boolean {

@@ -82,12 +82,12 @@ export class Resolver {
     return secrecyOfName(name, this.scope.settings)
   }
 
-  /** The variables that need no evaluation, as a command's environment. */
+  /** What every command gets: the variables that need no evaluation and are no secrets. */
   plainVariables(): Record<string, string> {
     const variables: Record<string, string> = {}
     for (const [name, definition] of this.definitions) {
       const text = plainText(definition)
-      if (text !== undefined) variables[name] = text
+      if (text !== undefined && !this.secrecyOfName(name)) variables[name] = text
     }
     return variables
   }
@@ -156,7 +156,10 @@ export class Resolver {
       ...forms,
       commands: !isLenient && this.scope.settings.options.commands === true,
       isVariable: (name) => this.definitions.has(name),
-      isKey: (name) => name === 'custom' || this.document.entries.has(name),
+      // In a Serverless service, a lone ${service} is a variable of Fn::Sub.
+      isKey: (name, isAlone) =>
+        (name === 'custom' || this.document.entries.has(name)) &&
+        !(isAlone && this.document.entries.has('provider')),
       isSource: (name) => this.outside.find(name) !== undefined,
     }
   }
@@ -200,6 +203,7 @@ export class Resolver {
     let node = from && (yield* this.settle(from))
     for (const key of keys) {
       if (!node || node.kind === 'value') return undefined
+      if (node.kind === 'list' && key === 'length' && key === keys.at(-1)) return valueNode(node.items.length)
       const child =
         node.kind === 'map' ? node.entries.get(key) : /^\d+$/.test(key) ? node.items[+key] : undefined
       node = child && markSecret(yield* this.settle(child), node.secret)

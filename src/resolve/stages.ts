@@ -1,9 +1,11 @@
-import { messageOf } from '../diagnostics/diagnostic'
+import { advice, messageOf } from '../diagnostics/diagnostic'
 import { fail } from '../diagnostics/error'
 import type { MapNode, Node, Settled } from '../files/nodes'
 import { Job, join, type Task } from '../tasks/task'
 import type { Resolver } from './resolver'
 import { isMissing } from './results'
+
+const BLOCK_KEYS = ['env', 'params', 'match', 'resolvers']
 
 /** Picks the blocks of a document's `stages` that apply. The others are never evaluated. */
 export class Stages {
@@ -54,6 +56,20 @@ export class Stages {
   /** The named providers, not yet evaluated. The active stage's replaces a default one of the same name. */
   *providers(): Task<Map<string, Node>> {
     return new Map((yield* this.layers('resolvers')).flatMap(({ entries }) => [...entries]))
+  }
+
+  /** A slip such as `envs` would leave a stage with the default values. */
+  warnOfUnknownKeys(): void {
+    const stages = this.resolver.document.entries.get('stages')
+    for (const [stage, block] of stages?.kind === 'map' ? stages.entries : []) {
+      for (const [key, { place }] of block.kind === 'map' ? block.entries : []) {
+        if (BLOCK_KEYS.includes(key)) continue
+        const message = `stages.${stage} has the unknown key "${key}", so it is ignored.`
+        this.resolver.scope.report(
+          advice('unknown-option', message, `The keys are ${BLOCK_KEYS.join(', ')}.`, place),
+        )
+      }
+    }
   }
 
   /** The paths at which a parameter may stand, the first winning. */

@@ -47,6 +47,6 @@ export interface Dialect {
   variables: boolean
   commands: boolean
   isVariable(name: string): boolean
-  isKey(name: string): boolean
+  isKey(name: string, isAlone: boolean): boolean
   isSource(name: string): boolean
 }

@@ -7,36 +7,42 @@ import { describeKind } from '../options/check'
 import type { Transform } from '../options/types'
 import { attempt, call, type Task } from '../tasks/task'
 import type { Scope } from './scope'
-import type { Variable, Variables } from './variable'
+import type { Variables } from './variable'
 
 const SHORTEST_RECOGNISED = 4
 
+const wordsOf = (text: string): string[] => text.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? []
+
 /**
- * A transform can turn a secret into anything, so what it writes after reading one is secret too,
- * until a write plainly accounts for that read: one that holds the secret, or replaces it.
+ * A transform can turn a secret into anything, so what it writes after reading one is secret too, unless
+ * every word of it stands in the transform's own code or in an ordinary value that it has read.
  */
 class Taint {
-  private readonly unaccounted = new Map<string, Variable>()
-  private readonly seen = new Set<Variable>()
+  private readonly secretsRead = new Map<string, Secrecy>()
+  private readonly harmless: Set<string>
   readonly written = new Map<string, Secrecy | undefined>()
 
-  constructor(private readonly variables: Variables) {}
+  constructor(
+    private readonly variables: Variables,
+    ownText: string,
+  ) {
+    this.harmless = new Set(wordsOf(`${ownText} true false`))
+  }
 
   read(name: string, value: unknown): void {
-    const secret = this.written.has(name) ? this.written.get(name) : this.variables.get(name)?.secret
-    if (!secret) return
-    const source = { ...this.variables.get(name)!, name, value: String(value), secret }
-    this.unaccounted.set(name, source)
-    this.seen.add(source)
+    const secret = this.written.get(name) ?? this.variables.get(name)?.secret
+    if (secret) this.secretsRead.set(String(value), secret)
+    else if (typeof value === 'string') for (const word of wordsOf(value)) this.harmless.add(word)
   }
 
   write(name: string, value: unknown): void {
-    const holds = (one: Variable): boolean =>
-      one.value.length >= SHORTEST_RECOGNISED && String(value).includes(one.value)
-    const source = [...this.seen].find(holds) ?? this.unaccounted.values().next().value
-    this.written.set(name, source?.secret ?? this.written.get(name))
-    for (const one of this.unaccounted.values())
-      if (one.name === name || holds(one)) this.unaccounted.delete(one.name)
+    const text = String(value)
+    const read = [...this.secretsRead]
+    const held = read.find(
+      ([secret]) => text === secret || (secret.length >= SHORTEST_RECOGNISED && text.includes(secret)),
+    )
+    const source = held ?? (wordsOf(text).every((word) => this.harmless.has(word)) ? undefined : read[0])
+    this.written.set(name, source?.[1] ?? this.written.get(name))
   }
 
   watch(env: Record<string, string>): Record<string, string> {
@@ -95,7 +101,7 @@ export function* runTransforms(
       fail('bad-module', 'The module exports no function.', 'Export the transform.', place)
 
     const env = Object.fromEntries([...variables].map(([name, { value }]) => [name, value]))
-    const taint = new Taint(variables)
+    const taint = new Taint(variables, `${String(transform)} ${stage}`)
     const watched = taint.watch(env)
     const what = `Transform ${index + 1}`
     const outcome = yield* attempt(call({ what, place }, () => (transform as Transform)(watched, { stage })))

@@ -1,5 +1,6 @@
-import { advice, type Diagnostic } from '../diagnostics/diagnostic'
+import { advice, type Diagnostic, type Place } from '../diagnostics/diagnostic'
 import { diagnosticsOf } from '../diagnostics/error'
+import { findNearest } from '../diagnostics/nearest'
 import type { Entry } from '../files/env-file'
 import { indexLines, type Assignment } from '../files/line-index'
 import type { Declaration, Declarations } from './declaration'
@@ -40,6 +41,14 @@ function applyOwn(decorator: Decorator, declaration: Declaration): void {
   }
 }
 
+/** Other decorators are ignored, but a slip in this one would let a secret out. */
+function warnOfLostMark(comment: string, place: Place): Diagnostic[] {
+  const words = comment.match(/(?<=@)\w+/g) ?? []
+  if (!words.some((word) => word === 'sensitive' || findNearest(word, ['sensitive']))) return []
+  const remedy = 'Write @sensitive in lower case, before any other text of the comment.'
+  return [advice('stray-annotation', 'This comment does not mark its variable as sensitive.', remedy, place)]
+}
+
 function trailingComment({ quote, written, after }: Assignment): string | undefined {
   const rest = quote ? after : written
   return rest.includes('#') ? rest.slice(rest.indexOf('#') + 1) : undefined
@@ -77,6 +86,8 @@ export function annotate(
       for (const one of decorators)
         (/^default(Required|Sensitive)$/.test(one.name) ? defaults : block.decorators).push(one)
       if (decorators.length === 0) block.remarks.push(comment.trim())
+      else if (!decorators.some(({ name }) => name === 'sensitive'))
+        warnOfLostMark(comment, { file, line }).forEach(report)
     })
 
   for (const line of indexLines(text)) {
@@ -90,8 +101,10 @@ export function annotate(
       continue
     }
     const comment = line.written.replace(/^#+\s*/, '')
-    // What stands above a commented-out variable is not meant for the next one.
-    if (/^[A-Z][A-Z\d_]*=/.test(comment)) block = emptyBlock()
+    // What stands above a commented-out variable is for that one, which may be a sample of the next.
+    const sample = /^[A-Z][A-Z\d_]*(?==)/.exec(comment)?.[0]
+    if (sample)
+      block = entries.has(sample) && entries.get(sample)!.place.line! > line.line ? block : emptyBlock()
     else if (line.kind === 'other' || DIVIDER.test(comment)) abandon()
     else addComment(comment, line.line)
   }

@@ -12,9 +12,9 @@ export interface Decorator {
   place: Place
 }
 
-const HEAD = /\s*@([A-Za-z]\w*)(?:\s*=\s*("[^"]*"|'[^']*'|[^\s(]*))?(?=[\s(]|$)/y
+const HEAD = /[\s,;#]*@([A-Za-z]\w*)(?:\s*=\s*("[^"]*"|'[^']*'|[^\s(,;]*))?(?=[\s(,;]|[.:](?:\s|$)|$)/y
 const ARGUMENT =
-  /\s*((?:\w+\s*=\s*)?(?:"(?:\\.|[^"\\])*"|'[^']*'|\/(?:\\.|\[.*?\]|[^/\\[])+\/[a-z]*|(?:\([^()]*\)|[^,()])*))\s*([,)])/y
+  /\s*((?:\w+\s*=\s*)?(?:"(?:\\.|[^"\\])*"|'[^']*'|\/(?:\\.|\[(?:\\.|[^\]\\])*\]|[^/\\[])+\/[a-z]*|(?:\([^()]*\)|[^,()])*))\s*([,)])/y
 const TYPES = ['string', 'number', 'boolean', 'url', 'port', 'email', 'enum']
 const BOUNDS = new Map<string, 'min' | 'max'>([
   ['min', 'min'],
@@ -65,7 +65,7 @@ export function applySetting(check: Check, key: string, text: string, decorator:
     if (Number.isNaN(check[bound]))
       refuseDecorator(decorator, `needs a number for ${key}`, `For example: ${key}=1`)
   } else if (key === 'matches') {
-    check.matches = parseRegExp(text) ? text : `/${text}/`
+    check.matches = parseRegExp(text) || /^\/[^/]*$/.test(text) ? text : `/${text}/`
     if (!parseRegExp(check.matches)) {
       refuseDecorator(decorator, 'needs a regular expression for matches', 'For example: matches=/^[a-z]+$/')
     }

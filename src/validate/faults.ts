@@ -1,5 +1,5 @@
 import { fault, showPlace, type Diagnostic } from '../diagnostics/diagnostic'
-import { MASK } from '../diagnostics/mask'
+import { MASK, SHORTEST_MASKED } from '../diagnostics/mask'
 import { createSuggester } from '../diagnostics/nearest'
 import type { Definitions } from '../resolve/definition'
 import { explainShell, type Scope } from '../resolve/scope'
@@ -50,11 +50,11 @@ export class Faults {
 
   /** Schema libraries quote what they received. */
   rejected(variable: Variable, message: string, declaration?: Declaration): Diagnostic {
-    const shown = isSensitive(variable, this.scope.settings)
-      ? message
-          .replace(/\W*\b(?:but )?(?:received|was|got)\b.*/is, '')
-          .replaceAll(variable.value || MASK, MASK)
-      : message
+    const { value } = variable
+    const isHidden =
+      value.length >= SHORTEST_MASKED || (value !== '' && isSensitive(variable, this.scope.settings))
+    const reason = message.replace(/[\s,;:(]*\b(?:but )?(?:received|was|got)\b.*/is, '')
+    const shown = isHidden ? reason.replaceAll(value, MASK) : reason
     return this.invalid(variable, `is not valid: ${shown}`, declaration)
   }
 }

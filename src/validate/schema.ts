@@ -30,7 +30,11 @@ function* adoptStandard(declaration: Declaration, standard: StandardSchema): Tas
   const result = yield* runStandard(standard, undefined)
   declaration.standard = standard
   declaration.isRequired = result.issues !== undefined
-  if (!result.issues && result.value != null) declaration.default = spell(result.value)
+  if (result.issues || result.value == null) return
+  // The text goes to other processes, which parse it again. So the input is better, where zod or valibot tells it.
+  const own = standard as { default?: unknown; def?: { defaultValue?: unknown } }
+  const input = own.def?.defaultValue ?? own.default
+  declaration.default = typeof input === 'string' ? input : spell(result.value)
 }
 
 function* adopt(declaration: Declaration, form: unknown): Task<string | undefined> {

@@ -4,6 +4,7 @@ import { findNearest } from '../diagnostics/nearest'
 import type { Secrecy } from '../files/nodes'
 import { createMatcher, literalNames } from '../options/patterns'
 import { secrecyOfName } from '../options/settings'
+import { plainText } from '../resolve/definition'
 import type { Scope } from '../resolve/scope'
 import { isSensitive, showSecrecy, type Variables } from '../resolve/variable'
 import type { Declarations } from './declaration'
@@ -12,6 +13,8 @@ interface Known extends Pick<Scope, 'settings' | 'system'> {
   variables: Variables
   declarations: Declarations
 }
+
+const SHORTEST_OVERRIDDEN = 12
 
 export function refuseRuntimeSecrets({ settings, variables, declarations }: Known): Diagnostic[] {
   const names = new Set([
@@ -51,7 +54,15 @@ export function collectSecrets(
   pieces: ReadonlyMap<string, Secrecy> = new Map(),
 ): Map<string, Secrecy> {
   const secrets = new Map<string, Secrecy>()
-  variables.forEach(({ value, secret }) => secret && secrets.set(value, secret))
+  variables.forEach(({ name, value, secret, definition }) => {
+    if (!secret) return
+    secrets.set(value, secret)
+    // A copied .env also holds the values that are overridden. Short ones are stand-ins such as "postgres".
+    for (let lower = definition.below; lower && settings.isSecret(name); lower = lower.below) {
+      const text = lower.layer === 'schema default' ? undefined : plainText(lower)
+      if (text && text.length >= SHORTEST_OVERRIDDEN) secrets.set(text, [name])
+    }
+  })
   // Another plugin may inline the shell, whatever `systemvars` says.
   for (const name of Object.keys(system)) {
     const secret = secrecyOfName(name, settings)

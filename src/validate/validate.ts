@@ -1,5 +1,6 @@
+import { isDeepStrictEqual } from 'node:util'
 import { fault } from '../diagnostics/diagnostic'
-import { valueNode } from '../files/nodes'
+import { valueNode, type Secrecy } from '../files/nodes'
 import { isRecord } from '../options/check'
 import type { StandardSchema } from '../options/schema-types'
 import { secrecyOfName } from '../options/settings'
@@ -88,10 +89,8 @@ class Validator {
     const given = [...variables.values()].filter(
       (one) => !this.isEmpty(one) && this.inputOf(one) !== undefined,
     )
-    const result = yield* runStandard(
-      schema,
-      Object.fromEntries(given.map(({ name, value }) => [name, value])),
-    )
+    const input = Object.fromEntries(given.map(({ name, value }) => [name, value]))
+    const result = yield* runStandard(schema, input)
     for (const issue of result.issues ?? []) {
       const name = nameOfIssue(issue)
       const variable = name === undefined ? undefined : variables.get(name)
@@ -102,7 +101,7 @@ class Validator {
       } else if (!variable || this.isEmpty(variable)) this.reportMissing(declarations.get(name) ?? { name })
       else this.scope.report(this.faults.rejected(variable, issue.message, declarations.get(name)))
     }
-    if (!result.issues) return this.adoptOutput(result.value)
+    if (!result.issues) return yield* this.adoptOutput(schema, input, result.value)
     // The object has no output if a run-time variable is still unset, so its members give theirs.
     for (const { name, standard } of declarations.values()) {
       const variable = variables.get(name)
@@ -111,20 +110,54 @@ class Validator {
     }
   }
 
-  private adoptOutput(output: unknown): void {
+  /** Runs the schema again with other secrets. What then changes, or cannot be compared, is made of them. */
+  private *findTainted(
+    schema: StandardSchema,
+    input: Record<string, string>,
+    output: Record<string, unknown>,
+  ): Task<Map<string, Secrecy>> {
     const { variables, declarations } = this.subject
-    const secrets = [...variables.values()].filter(({ secret, value }) => secret && value !== '')
-    for (const [name, value] of Object.entries(isRecord(output) ? output : {})) {
-      let variable = variables.get(name)
-      if (!variable && value != null) {
-        variable = this.addDefault(name, spell(value))
-        const source = secrets.find((one) => variable!.value.includes(one.value))
-        if (source && !this.scope.settings.isPublic(name)) variable.secret = [name, ...source.secret!]
-      }
+    const secrets = [...variables.values()].filter(
+      ({ name, secret }) => secret && name in input && (declarations.has(name) || declarations.size === 0),
+    )
+    const suspects: string[] = []
+    for (const [name, value] of secrets.length > 0 ? Object.entries(output) : []) {
+      if (value === input[name] || variables.get(name)?.secret || this.scope.settings.isPublic(name)) continue
+      const member = declarations.get(name)?.standard
+      const own = member && (yield* runStandard(member, input[name]))
+      if (!own || own.issues || !isDeepStrictEqual(own.value, value)) suspects.push(name)
+    }
+    const tainted = new Map<string, Secrecy>()
+    for (const { name, value, secret } of suspects.length > 0 ? secrets : []) {
+      const again = yield* runStandard(schema, { ...input, [name]: disturb(value) })
+      const other =
+        !again.issues && isRecord(again.value) && disturb(value) !== value ? again.value : undefined
+      for (const key of suspects)
+        if (!other || !isDeepStrictEqual(other[key], output[key])) tainted.set(key, [key, ...secret!])
+    }
+    return tainted
+  }
+
+  private *adoptOutput(schema: StandardSchema, input: Record<string, string>, output: unknown): Task<void> {
+    if (!isRecord(output)) return
+    const { variables, declarations } = this.subject
+    const tainted = yield* this.findTainted(schema, input, output)
+    for (const [name, value] of Object.entries(output)) {
+      const variable =
+        variables.get(name) ?? (value == null ? undefined : this.addDefault(name, spell(value)))
+      if (!variable) continue
+      variable.secret ??= tainted.get(name)
       // A schema that passes unknown keys through has not declared them.
-      if (variable && (declarations.has(name) || value !== variable.value)) variable.typed = { value }
+      if (declarations.has(name) || value !== variable.value) variable.typed = { value }
     }
   }
+}
+
+/** Another text of the same shape, so that it is likely to pass the same checks. A URL keeps its scheme. */
+function disturb(text: string): string {
+  const next = (char: string): string =>
+    String.fromCharCode(char.charCodeAt(0) + (/[19fzFZ]/.test(char) ? -1 : 1))
+  return text.replace(/^\w+:\/\/|[a-z\d]/gi, (part) => (part.length > 1 ? part : next(part)))
 }
 
 export function* validate(subject: Subject, scope: Scope): Task<void> {

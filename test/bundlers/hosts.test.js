@@ -109,6 +109,37 @@ describe('vite', () => {
     })
   })
 
+  test("the dev server withholds a secret that has Vite's prefix", async () => {
+    const dir = project({
+      '.env': `VITE_KEY=${CANARY}`,
+      'src/index.js': 'export default import.meta.env.MODE',
+    })
+    const warnings = []
+    const config = viteConfig(
+      dir,
+      { options: { secret: ['VITE_KEY'] }, config: { server: { middlewareMode: true, ws: false } } },
+      warnings,
+    )
+    const server = await native.require('vite').createServer(config)
+    afterTest(() => server.close())
+    const { code } = await server.transformRequest('/src/index.js')
+    expect(code).toContain('"MODE"')
+    expect(code).not.toContain(CANARY)
+    expect(warnings.join()).toContain('VITE_KEY is secret')
+  })
+
+  test("the user's own env.js is not overwritten", async () => {
+    const built = await build(
+      {
+        files: { ...files, 'public/env.js': '// mine' },
+        source: read('CITY'),
+        options: { runtime: ['CITY'] },
+      },
+      'vite',
+    )
+    expect(built.errors).toContain('the output has a file of that name')
+  })
+
   test('an error has its place as data', async () => {
     const { thrown } = await build({ files, source: `\n${read('NOPE')}`, options: { strict: true } }, 'vite')
     expect(thrown.errors[0].loc).toMatchObject({ file: path.resolve('src/index.js'), line: 2, column: 21 })
@@ -162,6 +193,19 @@ describe('esbuild', () => {
     const built = await build({ ...spec, options: { secret: ['KEY'] } }, 'esbuild')
     expect(built.run()).toEqual(['compiled', 'Oslo', undefined])
     expect(built.warnings).toContain('List envbake() first')
+  })
+
+  test('an entry named env is not overwritten', async () => {
+    const built = await build(
+      {
+        files,
+        source: read('CITY'),
+        options: { runtime: ['CITY'] },
+        config: { entryPoints: { env: 'src/index.js' } },
+      },
+      'esbuild',
+    )
+    expect(built.errors).toContain('the output has a file of that name')
   })
 
   test('stdin is transformed, and with write off env.js is in the result', async () => {

@@ -1,4 +1,5 @@
 const { build, CANARY, execute, HOSTS, read } = require('../support/build')
+const { project, readFiles } = require('../support/project')
 
 const files = { '.env': `APP_CITY=Oslo\nAPP_UNREAD=${CANARY}\nTIER=gold\n` }
 const options = { runtime: ['APP_*'] }
@@ -52,6 +53,19 @@ describe.each(HOSTS)('%s', (host) => {
     })
   })
 
+  test('presence follows env.js, and no glob takes NODE_ENV', async () => {
+    const code =
+      'globalThis.result = ["APP_CITY" in process.env, "APP_NOTE" in process.env, process.env.NODE_ENV]'
+    const built = await build({ files, source: code, options: { runtime: ['*'] } }, host)
+    expect(built.run()).toEqual([true, false, host === 'rollup' ? undefined : 'development'])
+  })
+
+  test('a value that is built from one gets a warning', async () => {
+    const spec = { files: { '.env': 'APP_HOST=h\nBASE=//${APP_HOST}\nURL=$BASE/v1' }, source: read('URL') }
+    const built = await build({ ...spec, options: { ...options, expand: true } }, host)
+    expect(built.warnings).toContain("URL is inlined with the build's value of APP_HOST")
+  })
+
   test('on Node they stay live, and nothing more is emitted', async () => {
     const built = await build({ files, source, options, target: 'node' }, host)
     expect(built.run({ APP_CITY: 'Live' })).toEqual(['Live', 'Live', 'none', 'gold'])
@@ -64,4 +78,23 @@ describe.each(HOSTS)('%s', (host) => {
     expect(built.errors).toMatch(/APP_URL is secret.*runtime/)
     expect(built.output + built.errors).not.toContain(CANARY)
   })
+})
+
+test.each(['webpack', '@rspack/core'])('%s: compilers that share a folder share env.js', async (bundler) => {
+  const dir = project({ '.env': 'APP_A=a\nAPP_B=b', 'A.js': read('APP_A'), 'B.js': read('APP_B') })
+  const Dotenv = native.require('envbake')
+  const configs = ['A', 'B'].map((name) => ({
+    mode: 'none',
+    context: dir,
+    entry: { [name]: `./${name}.js` },
+    plugins: [new Dotenv(options)],
+  }))
+  await new Promise((resolve) => native.require(bundler)(configs, resolve))
+  expect(readFiles('dist')['env.js']).toContain('{"APP_A":"a","APP_B":"b"}')
+})
+
+test('a subclass of html-webpack-plugin gets the script too', async () => {
+  class Page extends native.require('html-webpack-plugin') {}
+  const built = await build({ files, source, options, config: { plugins: [new Page()] } })
+  expect(built.files['index.html']).toMatch(/src="env\.js".*src="main\.js"/s)
 })

@@ -1,4 +1,5 @@
 const fs = require('node:fs')
+const { gzipSync } = require('node:zlib')
 const { build, HOSTS, read, WEBPACKS } = require('../support/build')
 
 const PASS = 'pw "7/é+\'71qZ\\x'
@@ -52,6 +53,30 @@ describe.each(HOSTS)('%s', (host) => {
     expectNoTrace(built)
   })
 
+  test.each(['a-71qZ-😀', 'é\t71qZ😀-x', 'one\n71qZ\ntwo'])(
+    'the scan finds %j as this bundler writes it',
+    async (value) => {
+      const spec = {
+        files: { '.env': `DB_KEY='${value}'` },
+        source: `globalThis.a = ${JSON.stringify(value)}`,
+        mode: 'production',
+        options,
+      }
+      expect((await build(spec, host)).errors).toContain('holds the secret DB_KEY')
+    },
+  )
+
+  test("one instance's secrets hold for the others, and an overridden value is a secret too", async () => {
+    const both = [{ expand: true }, { path: false, secret: ['DB_*'] }]
+    expect((await build({ files, source: read('DSN'), options: both }, host)).errors).toContain(
+      'DSN is secret',
+    )
+    const spec = { files, env: { DB_PASS: 'newer' }, source: `globalThis.a = ${JSON.stringify(PASS)}` }
+    expect((await build({ ...spec, options: { ...options, systemvars: true } }, host)).errors).toContain(
+      'holds the secret DB_PASS',
+    )
+  })
+
   test('a credential-like name warns unless it is public, and publishable keys do not', async () => {
     const names = ['CLIENT_SECRET', 'APP_TOKEN', 'STRIPE_PUBLISHABLE_KEY', 'MAPS_API_KEY']
     const spec = {
@@ -94,6 +119,37 @@ describe.each(WEBPACKS)('%s', (host) => {
       expect(built.files).toEqual({})
     },
   )
+
+  test('the scan sees a JSON module under eval, and a file before it is compressed', async () => {
+    const json = {
+      files: { ...files, 'src/a.json': JSON.stringify({ PASS }) },
+      source: 'globalThis.a = require("./a.json")',
+    }
+    expect((await build({ ...json, options, config: { devtool: 'eval' } }, host)).errors).toContain(
+      'holds the secret',
+    )
+    const compress = native.plugin(({ hooks, webpack }) =>
+      hooks.thisCompilation.tap('gzip', (compilation) =>
+        compilation.hooks.processAssets.tap(
+          { name: 'gzip', stage: webpack.Compilation.PROCESS_ASSETS_STAGE_OPTIMIZE_TRANSFER },
+          () =>
+            compilation.updateAsset(
+              'main.js',
+              (source) => new webpack.sources.RawSource(gzipSync(source.buffer())),
+            ),
+        ),
+      ),
+    )
+    expect((await build({ ...json, options, config: { plugins: [compress] } }, host)).files).toEqual({})
+  })
+
+  test('a short secret that another plugin hands on is refused, and one that it blanks is not', async () => {
+    const spec = { files: { '.env': 'DB_PIN=4711' }, source: read('DB_PIN'), options }
+    expect((await build({ ...spec, define: { 'process.env.DB_PIN': '"4711"' } }, host)).errors).toContain(
+      'DB_PIN is secret',
+    )
+    expect((await build({ ...spec, define: { 'process.env.DB_PIN': '""' } }, host)).run()).toEqual([''])
+  })
 
   test('a file that is added at the last moment is scanned', async () => {
     const apply = (compiler) =>

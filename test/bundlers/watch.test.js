@@ -14,9 +14,21 @@ describe.each(HOSTS)('%s in watch mode', (host) => {
     expect((await watcher.next({ '.env.example': '', '.env.local': null })).run()).toEqual(['1', '2'])
   })
 
+  test('follows the target of a link', async () => {
+    const watcher = watch(
+      { files: { 'shared/real.env': 'A=1' }, links: { '.env': 'shared/real.env' }, source: read('A') },
+      host,
+    )
+    expect((await watcher.next()).run()).toEqual(['1'])
+    expect((await watcher.next({ 'shared/real.env': 'A=2' })).run()).toEqual(['2'])
+  })
+
   test('env.js keeps what cached modules read, and loses what none reads any more', async () => {
     const files = { '.env': 'A=1\nB=2', 'src/a.js': 'globalThis.a = process.env.A' }
-    const watcher = watch({ files, source: `import "./a.js"; ${read('B')}`, options: { runtime: ['*'] } }, host)
+    const watcher = watch(
+      { files, source: `import "./a.js"; ${read('B')}`, options: { runtime: ['*'] } },
+      host,
+    )
     expect((await watcher.next()).files['env.js']).toContain('{"A":"1","B":"2"}')
     expect((await watcher.next({ 'src/index.js': 'import "./a.js"' })).files['env.js']).toContain('{"A":"1"}')
   })

@@ -38,6 +38,11 @@ test('logging the result shows no secret', async () => {
   expect({ ...loaded.values }).toEqual({ A: 'plain', KEY: 'hush-1', API_TOKEN: 'hush-2', URL: '//hush-1' })
 })
 
+test('a credential is masked wherever it has been copied to', async () => {
+  const options = { custom: { token: '${env:MY_TOKEN}' }, env: { A: 'x${custom.token}' } }
+  expect(inspect(await load('', options, { MY_TOKEN: 'hush-hush' }))).not.toContain('hush')
+})
+
 test('explain gives each layer, the winner and the steps', async () => {
   const loaded = await load(
     { '.env.defaults': 'URL=low', '.env': 'HOST=h\nURL=//${NO:-$HOST}' },
@@ -88,6 +93,11 @@ describe('the preload', () => {
 
   test.each(['-r', '--import'])('with %s, the real environment wins and counts', (flag) => {
     expect(start(files, { A: 'real', C: '1' }, flag)).toEqual(['real,<real>', '', 0])
+  })
+
+  test('schemas and transforms do not see the rest of the shell', () => {
+    const config = 'exports.transforms = [(env) => { env.B = Object.keys(env).join("+") }]'
+    expect(start({ '.env': 'A=file', 'envbake.config.js': config }, { A: 'real' })[0]).toBe('real,A')
   })
 
   test("it honours dotenv's settings", () => {

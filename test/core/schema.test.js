@@ -68,7 +68,7 @@ describe("ts-dotenv's forms", () => {
 
   test('a default can be referred to, and is checked too', async () => {
     expect(
-      (await load('B=:$A', { schema: { A: { type: Number, default: 5 } }, expand: true })).values,
+      (await load('A=\nB=:$A', { schema: { A: { type: Number, default: 5 } }, expand: true })).values,
     ).toEqual({ A: '5', B: ':5' })
     expect(await refusal('', { schema: { A: { type: Number, default: 'x' } } })).toContain('from the schema')
   })
@@ -155,6 +155,44 @@ test('what a whole-object schema makes of a secret is secret', async () => {
   expect(built.errors).toContain('HEADER <- KEY')
 })
 
+test('that is told from what it makes of other variables', async () => {
+  const schema = z.object({ DSN: z.url(), HOST: z.string(), PORT: z.coerce.number() }).transform((env) => ({
+    ...env,
+    PASS: new URL(env.DSN).password,
+    HOST: btoa(env.DSN),
+    ORIGIN: `//${env.HOST}:${env.PORT}`,
+  }))
+  const loaded = await load('DSN=db://u:hush@h\nHOST=h\nPORT=1', { schema, secret: ['DSN'] })
+  expect(Object.keys(loaded.values).filter((name) => loaded.explain(name).isSecret)).toEqual([
+    'DSN',
+    'HOST',
+    'PASS',
+  ])
+})
+
+test("a schema's message never quotes a value", async () => {
+  expect(
+    await refusal('URL=db://u:hush@h', { schema: { URL: v.pipe(v.string(), v.regex(/^x/)) } }),
+  ).not.toContain('hush')
+})
+
+test("a default's text is its input, so that another process gets the same from it", async () => {
+  const schema = {
+    A: z
+      .string()
+      .transform((text) => text * 1000)
+      .prefault('5'),
+    B: v.optional(
+      v.pipe(
+        v.string(),
+        v.transform((text) => text * 2),
+      ),
+      '4',
+    ),
+  }
+  expect(await load('', { schema })).toMatchObject({ values: { A: '5', B: '4' }, typed: { A: 5000, B: 8 } })
+})
+
 describe('annotations', () => {
   const annotated = (example, env, options) => [
     { '.env.example': example, '.env': env },
@@ -195,6 +233,25 @@ describe('annotations', () => {
     expect((await refusal(...annotated(example, ''))).match(/Missing.*/g)).toHaveLength(3)
   })
 
+  test.each([
+    '@required, @sensitive',
+    '@sensitive, @required',
+    '@sensitive: server only',
+    '@sensitive.',
+    '@required # @sensitive',
+    '@sensitive\n# A=sample',
+  ])('%j marks a secret', async (comment) => {
+    expect((await load(...annotated(`# ${comment}\nA=`, 'A=1'))).explain('A').isSecret).toBe(true)
+  })
+
+  test.each(['@Sensitive', '@senstive', '@type=string (the password) @sensitive'])(
+    '%j gets a warning',
+    async (comment) => {
+      const { warnings } = await load(...annotated(`# ${comment}\nA=`, 'A=1'))
+      expect(warnings).toEqual([expect.stringContaining('does not mark its variable as sensitive')])
+    },
+  )
+
   test('one that belongs to no variable gets a warning', async () => {
     const { warnings } = await load(...annotated('# @sensitive\n\nA=', 'A=1'))
     expect(warnings).toEqual([expect.stringContaining('.env.example:1: @sensitive belongs to no variable')])
@@ -205,6 +262,7 @@ describe('annotations', () => {
     ['@type=enum(a', 'closing )'],
     ['@type=number(min=x)', 'needs a number'],
     ['@type=string(wide=1)', 'no setting "wide"'],
+    [`@type=string(matches=/${'[a-f]'.repeat(40)})`, 'needs a regular expression'],
     ['@sensitive=perhaps', 'true or false'],
   ])('%s is an error', async (decorator, text) => {
     const details = await refusal(...annotated(`\n# ${decorator}\nA=`, 'A=1'))

@@ -21,6 +21,7 @@ describe('the language', () => {
     ['${self:custom.n}', 7],
     ['${self:custom.map}', { k: 'v' }],
     ['${self:custom.list.1}', 2],
+    ['${self:custom.list.length}', 2],
     ['n=${self:custom.n} ${self:custom.off} ${self:custom.list}', 'n=7 false a,2'],
     ['${custom.${custom.stage}.cpu}', 256],
     ['${custom.list[0]} ${custom.my-key}', 'a dashed'],
@@ -88,6 +89,20 @@ describe('the language', () => {
     expect(JSON.stringify(await api().resolveDocument('doc.json'))).toBe('[1,{"__proto__":2}]')
   })
 
+  test("a lone name is a key, except in a Serverless service, where it is Fn::Sub's", async () => {
+    expect((await resolve('service: s\na: ${service}')).a).toBe('s')
+    expect((await resolve('service: s\nprovider: {}\na: ${service}')).a).toBe('${service}')
+  })
+
+  test('a file that includes itself is named', async () => {
+    expect(await failureOf(resolve('a: ${file(doc.yml)}'))).toMatch(/^doc\.yml:1: .*cycle: doc\.yml/)
+  })
+
+  test('a syntax error that comes from a code page says so', async () => {
+    const shiftJis = Buffer.from('a: "\x95\x5cq"', 'latin1')
+    expect(await failureOf(resolve(shiftJis))).toContain('doc.yml:1: The file is not UTF-8')
+  })
+
   test('a Serverless service has its own stage, and other stages and overridden values stay as written', async () => {
     const document = `service: s
 provider: { stage: "\${opt:stage, 'qa'}" }
@@ -145,6 +160,16 @@ stages:
       STAGES: 'dev dev',
       OVERRIDDEN: 'fine',
     })
+  })
+
+  test('a slip in a stage block gets a warning', async () => {
+    const { warnings } = await load({
+      '.env': '',
+      'envbake.config.yml': 'stages:\n  qa:\n    envs: { A: 1 }',
+    })
+    expect(warnings).toEqual([
+      expect.stringContaining('envbake.config.yml:3: stages.qa has the unknown key "envs"'),
+    ])
   })
 
   test('`match` must fit the whole name', async () => {
@@ -297,16 +322,27 @@ env: \${merge(\${self:custom.plain}, \${safe:db}, \${self:custom.more})}`
     const transforms = [
       (env) => void Object.assign(env, { BEFORE: 'b' }),
       (env) => {
-        env.COPY = env.KEY
-        env.AFTER = 'a'
-        env.ENCODED = Buffer.from(env.KEY).toString('hex')
+        const key = env.KEY
+        env.COPY = key
+        env.AFTER = `${env.BEFORE}/v1`
+        env.ENCODED = Buffer.from(key).toString('hex')
+        env.PIECE = key.slice(1, 7)
       },
     ]
     expect(secretsOf(await load('KEY=${safe:x}', { sources, transforms, expand: true }))).toEqual([
       'KEY',
       'COPY',
       'ENCODED',
+      'PIECE',
     ])
+  })
+
+  test('no message quotes a piece of a secret', async () => {
+    const transforms = [(env) => JSON.parse(env.KEY)]
+    expect(await refusal('KEY=hush-hush-hush-hush-hush', { secret: ['KEY'], transforms })).not.toContain(
+      'hush',
+    )
+    expect(await refusal('DB_PASSWORD=a${hushhush:b}', { expand: true })).not.toContain('hush')
   })
 
   test('a fetched piece of a value is scanned for, and masked in what others say', async () => {
@@ -344,6 +380,16 @@ describe('commands', () => {
     const { values } = await load(file, options, { EVIL: '$(touch ran)' })
     expect(values).toMatchObject({ A: '<x; touch ran!)$(touch ran))>', D: '$(touch ran)' })
     expect(fs.existsSync('ran')).toBe(false)
+  })
+
+  test('get an expanded or secret variable when they name it, and their output is then secret', async () => {
+    const files = {
+      '.env': 'KEY=hush\nH=h\nURL=//$H\nA=$(printenv URL)\nB=$(printenv KEY)\nC=$(sh s.sh)',
+      's.sh': 'echo "$H,$KEY"',
+    }
+    const loaded = await load(files, { ...options, secret: ['KEY'] })
+    expect(loaded.values).toMatchObject({ A: '//h', B: 'hush', C: 'h,' })
+    expect(['A', 'B'].map((name) => loaded.explain(name).isSecret)).toEqual([false, true])
   })
 
   test('never from system, fetched or inserted text', async () => {

@@ -169,6 +169,12 @@ describe('the config file', () => {
     expect(details).not.toContain('hush')
   })
 
+  test('one in TypeScript gets a warning', async () => {
+    expect((await load({ '.env': '', 'envbake.config.ts': '' })).warnings).toEqual([
+      expect.stringContaining('cannot be TypeScript'),
+    ])
+  })
+
   test('two of them, or a named one that is absent, are errors', async () => {
     expect(await refusal({ 'envbake.config.yml': '', 'envbake.config.json': '{}' })).toContain(
       'more than one',

@@ -1,3 +1,4 @@
+const fs = require('node:fs')
 const vm = require('node:vm')
 const { stripVTControlCharacters } = require('node:util')
 const { RUNNERS, WATCHERS } = require('./other-bundlers')
@@ -52,6 +53,7 @@ async function build(spec, host = 'webpack') {
 /** Watches a project. `next(files)` writes the files and gives the build that follows. */
 function watch(spec, host = 'webpack') {
   const dir = setUp(spec)
+  for (const [link, target] of Object.entries(spec.links ?? {})) fs.symlinkSync(target, link)
   const printed = captureWarnings()
   const builds = []
   const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms))

@@ -178,12 +178,15 @@ test('DefinePlugin never holds an unread name or value', async () => {
   expect(JSON.stringify(definitions)).not.toMatch(/UNREAD|canary/)
 })
 
-test('an HTML template reads variables', async () => {
+test.each(WEBPACKS)('%s: an HTML template reads variables', async (host) => {
   const config = { plugins: [new (native.require('html-webpack-plugin'))({ template: 'page.ejs' })] }
-  const built = await build({
-    files: { ...files, 'page.ejs': '<title><%= process.env.CITY %></title>' },
-    config,
-  })
+  const built = await build(
+    {
+      files: { ...files, 'page.ejs': '<title><%= process.env.CITY %></title>' },
+      config,
+    },
+    host,
+  )
   expect(built.files['index.html']).toContain('<title>Oslo</title>')
 })
 

@@ -34,6 +34,14 @@ describe.each(WEBPACKS)('%s', (host) => {
     ])
   })
 
+  test('destructuring NODE_ENV with the others needs no process', async () => {
+    const source = 'const { A, NODE_ENV } = process.env; globalThis.result = [A, NODE_ENV]'
+    expect((await build(withLoader({}, { source, env: { A: '1' } }), host)).run()).toEqual([
+      '1',
+      'development',
+    ])
+  })
+
   test('names every missing value with its place, and no stack', async () => {
     const { errors } = await build(withLoader({}, { source: `\n${read('NO_ONE', 'NO_TWO')}` }), host)
     expect(errors).toMatch(/index\.js:2:22: Missing environment variable: NO_ONE[^]*NO_TWO/)

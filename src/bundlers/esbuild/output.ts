@@ -3,9 +3,12 @@ import path from 'node:path'
 import type { BuildOptions, BuildResult } from 'esbuild'
 import { fault, showFile, type Diagnostic } from '../../diagnostics/diagnostic'
 import { diagnosticsOf } from '../../diagnostics/error'
+import { ENV_SCRIPT, RUNTIME_GLOBAL } from '../../expose/runtime-files'
+import { readBytes } from '../../files/bytes'
 import type { SecretScanner } from '../../expose/scan'
 import { writeAtomically } from '../../files/write'
 import { removeLeaks, writtenSince } from '../disk'
+import { nameTaken } from '../runtime-output'
 
 export function workingDir({ absWorkingDir }: BuildOptions): string {
   return absWorkingDir ?? process.cwd()
@@ -28,6 +31,12 @@ export function addFiles(
   const dir = outputDir(options)
   if (dir === undefined) return needsFolder('The option "runtime"')
   try {
+    const script = path.join(dir, ENV_SCRIPT)
+    const existing =
+      options.write === false
+        ? result.outputFiles?.find((file) => file.path === script)?.text
+        : readBytes(script).bytes
+    if (existing !== undefined && !existing.includes(`${RUNTIME_GLOBAL} = {`)) return [nameTaken()]
     for (const [name, text] of files) {
       const file = path.join(dir, name)
       if (options.write !== false) writeAtomically(file, text)

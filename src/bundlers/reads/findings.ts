@@ -30,7 +30,7 @@ export function toFindings(
 ): Finding[] {
   const sites = uses
     .flatMap((use) => sitesOf(use).map((site) => ({ site, use })))
-    .filter(({ site }) => !site.isPresence)
+    .filter(({ site }) => !site.isPresence || rewriter.answer(site.key!).kind === 'runtime')
     .sort((a, b) => a.site.offset - b.site.offset)
   const counts = new Map<string | undefined, number>()
   const indexed = sites.map(({ site, use }) => {

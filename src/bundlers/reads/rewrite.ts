@@ -1,4 +1,4 @@
-import { overlayHelper, runtimeHelper, stubHelper } from '../../expose/helpers'
+import { overlayHelper, runtimeHelper, stubHelper, withoutUnsetHelper } from '../../expose/helpers'
 import { memberAccess, objectLiteral } from '../../expose/literal'
 import type { Answer, Policy } from '../../expose/policy'
 import { startsStatement, unwrap } from './tree'
@@ -22,9 +22,9 @@ export function isOpen(use: Use): boolean {
 }
 
 /** esbuild warns of a literal object that is compared, or that stands before `??`. */
-function objectFor({ path }: Use, members: Members): string {
+function objectFor({ path }: Use, code: string): string {
   const isOperand = /^(Logical|Binary)/.test(unwrap(path).parent!.node.type)
-  return `${isOperand ? 'Object' : ''}(${objectLiteral(members)})`
+  return `${isOperand ? 'Object' : ''}(${code})`
 }
 
 /** Turns the uses of one module into code, by asking the policy. */
@@ -82,9 +82,17 @@ export class Rewriter {
     return members
   }
 
+  /** Whether a run-time variable is a member at all is known only when the page has loaded. */
+  private objectOf(members: Members): string {
+    const hasRuntime = [...members.keys()].some((key) => this.answer(key).kind === 'runtime')
+    return hasRuntime
+      ? `${this.helper('set', withoutUnsetHelper)}(${objectLiteral(members)})`
+      : objectLiteral(members)
+  }
+
   private stub(): string {
     const members = (): Members => this.membersOf([...this.policy.foreignKeys(), ...this.policy.publicKeys()])
-    return `${this.helper('stub', (name) => stubHelper(name, objectLiteral(members())))}()`
+    return `${this.helper('stub', (name) => stubHelper(name, this.objectOf(members())))}()`
   }
 
   private member({ site: { key }, isAliased }: MemberUse): Edit | undefined {
@@ -102,7 +110,7 @@ export class Rewriter {
     const members: Members = new Map()
     for (const { key, isPresence } of use.sites) {
       if (key === undefined || this.answer(key).kind === 'unset') continue
-      if (!isPresence) members.set(key, this.codeOf(key)!)
+      if (!isPresence || this.answer(key).kind === 'runtime') members.set(key, this.codeOf(key)!)
       else if (!members.has(key)) members.set(key, '0')
     }
     return members
@@ -110,8 +118,9 @@ export class Rewriter {
 
   private stubbedObject(use: ObjectUse): string {
     const members = this.namedMembers(use)
-    if (!isOpen(use) && !use.sites.some(({ key }) => this.isSetHere(key))) return objectFor(use, members)
-    return members.size === 0 ? this.stub() : `Object.assign({}, ${this.stub()}, ${objectLiteral(members)})`
+    if (!isOpen(use) && !use.sites.some(({ key }) => this.isSetHere(key)))
+      return objectFor(use, this.objectOf(members))
+    return members.size === 0 ? this.stub() : `Object.assign({}, ${this.stub()}, ${this.objectOf(members)})`
   }
 
   private overlay(use: ObjectUse, members: string): Edit {
@@ -133,14 +142,14 @@ export class Rewriter {
     const sites = [...use.sites, ...(use.alias?.reads.map(({ site }) => site) ?? [])]
     const needsNothingLive = !isOpen(use) && sites.every(({ key }) => this.answer(key!).kind !== 'unset')
     if (needsNothingLive && !use.holder && sites.some(({ key }) => isOurs(key))) {
-      return { code: objectFor(use, this.namedMembers(use)) }
+      return { code: objectFor(use, this.objectOf(this.namedMembers(use))) }
     }
     if (publicKeys.length === 0 && !use.sites.some(({ key }) => isOurs(key))) {
       // Some bundlers would put a definition in the place of the target: `"production" = …`.
       const hitsDefinition = !use.alias && use.written.some((key) => this.policy.foreignKeys().includes(key))
       return hitsDefinition ? { before: 'Object(', after: ')' } : undefined
     }
-    const members = objectLiteral(new Map([...this.membersOf(publicKeys), ...this.namedMembers(use)]))
+    const members = this.objectOf(new Map([...this.membersOf(publicKeys), ...this.namedMembers(use)]))
     if (!use.holder) return this.overlay(use, members)
     return this.holding(
       use,

@@ -3,7 +3,7 @@ import type { NormalizedOutputOptions, OutputBundle, PluginContext, RollupLog } 
 import { isError, type Diagnostic } from '../../diagnostics/diagnostic'
 import { render, renderAll } from '../../diagnostics/render'
 import { removeLeaks, writtenSince } from '../disk'
-import { hasRuntime, RuntimeOutput } from '../runtime-output'
+import { hasRuntime, nameTaken, RuntimeOutput } from '../runtime-output'
 import { Session, type BuildFacts, type Member } from '../session'
 import { Pipeline, type Transformed } from '../transform/pipeline'
 
@@ -90,6 +90,7 @@ export class Bake {
     const leaks = [...contents, ...runtimeFiles].flatMap(
       ([name, content]) => scanner?.scan(name, content) ?? [],
     )
+    if (runtimeFiles.some(([name]) => name in bundle)) leaks.push(nameTaken())
     this.report(context, [...leaks, ...this.runtime.warnings])
     for (const [fileName, source] of runtimeFiles) context.emitFile({ type: 'asset', fileName, source })
   }

@@ -1,7 +1,9 @@
 import type { ResolvedConfig } from 'vite' with { 'resolution-mode': 'import' }
+import { advice, type Diagnostic } from '../../diagnostics/diagnostic'
+import { SHORTEST_SCANNED } from '../../expose/scan'
 import type { HostDefinition } from '../../expose/foreign'
 import { runtimeUrlUnder } from '../runtime-output'
-import type { BuildFacts } from '../session'
+import type { BuildFacts, Session } from '../session'
 
 /** The part of one of Vite's environments that matters here. */
 export interface ViteEnvironment {
@@ -36,4 +38,25 @@ export function describeVite(config: ResolvedConfig, environment: ViteEnvironmen
     inlinesRuntime: config.command === 'serve',
     runtimeUrl: runtimeUrlUnder(config.base),
   }
+}
+
+/**
+ * Vite hands its VITE_* variables to the browser itself, and its dev server gives all of them to every module.
+ * This takes away the secret ones that no scan would stop.
+ */
+export function withholdSecrets(
+  { env, command, envPrefix = 'VITE_' }: ResolvedConfig,
+  { environments }: Session,
+): Diagnostic[] {
+  return Object.entries(env).flatMap(([name, value]) => {
+    const isExposed = [envPrefix].flat().some((prefix) => name.startsWith(prefix))
+    const isSecret = environments.some(
+      ({ variables, secrets }) => variables.get(name)?.secret ?? secrets.has(value),
+    )
+    if (!isExposed || !isSecret || (command === 'build' && String(value).length >= SHORTEST_SCANNED))
+      return []
+    delete env[name]
+    const message = `${name} is secret, so it is taken out of Vite's import.meta.env.`
+    return [advice('secret-withheld', message, "Give it a name without Vite's prefix, which means public.")]
+  })
 }

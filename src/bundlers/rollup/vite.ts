@@ -1,3 +1,4 @@
+import fs from 'node:fs'
 import path from 'node:path'
 import type { NormalizedOutputOptions, OutputBundle, PluginContext } from 'rollup'
 import type { Plugin, ResolvedConfig } from 'vite' with { 'resolution-mode': 'import' }
@@ -6,10 +7,11 @@ import { parsePrefix } from '../../expose/prefix'
 import { escapeRegExp } from '../../options/patterns'
 import type { Options } from '../../options/types'
 import { listFiles, scanFiles } from '../disk'
+import { nameTaken } from '../runtime-output'
 import { memberFor, type Session } from '../session'
 import { Bake, leadSession, toLog } from './bake'
 import { findNeedlessEnvDir } from './vite-env-dir'
-import { describeVite, nodeEnvOf, type ViteEnvironment } from './vite-facts'
+import { describeVite, nodeEnvOf, withholdSecrets, type ViteEnvironment } from './vite-facts'
 import { followEdits } from './vite-server'
 import { EnvWatch } from './watch'
 
@@ -52,6 +54,7 @@ class ViteRun {
   async load(): Promise<void> {
     await this.session.load({ mode: this.config.mode }, nodeEnvOf(this.config))
     this.bakes.clear()
+    this.session.diagnostics = [...this.session.diagnostics, ...withholdSecrets(this.config, this.session)]
   }
 
   bakeOf(environment: ViteEnvironment): Bake {
@@ -76,6 +79,8 @@ class ViteRun {
     const { publicDir, build } = this.config
     const scanner = publicDir && build.copyPublicDir && build.write ? bake.scanner() : undefined
     if (scanner) bake.report(context, scanFiles(listFiles(publicDir), scanner))
+    if (publicDir && bake.hasRuntime && fs.existsSync(path.join(publicDir, ENV_SCRIPT)))
+      bake.report(context, [nameTaken()])
   }
 
   transform(context: Context, source: string, id: string): object | null {

@@ -11,6 +11,8 @@ import type { RspackLoaderOptions } from './loader'
 const NO_SCRIPT =
   /\.(css|s[ac]ss|less|styl|json|wasm|png|jpe?g|gif|webp|avif|ico|svg|woff2?|[ot]tf|eot|mp[34]|webm)$/i
 
+const HTML_LOADER = /html-webpack-plugin[\\/]lib[\\/]loader\.js!/
+
 interface BuiltinPlugin {
   name: string
   options: unknown
@@ -25,6 +27,18 @@ function flatten(name: string, code: unknown, wins: boolean): HostDefinition[] {
   if (!isPlainObject(code))
     return [{ name, code: typeof code === 'string' ? code : JSON.stringify(code), wins }]
   return Object.entries(code).flatMap(([key, inner]) => flatten(name ? `${name}.${key}` : key, inner, wins))
+}
+
+/** For the requests that a rule does not serve. Rspack matches these patterns without calling into JavaScript. */
+function amendRequests(compiler: Compiler, loader: string): void {
+  const append = (pattern: RegExp, added: string): void =>
+    new compiler.webpack.NormalModuleReplacementPlugin(pattern, (resource) => {
+      if (!resource.request.includes(added))
+        resource.request = resource.request.replace(pattern, (start) => `${start}${added}!`)
+    }).apply(compiler)
+  // A request that starts with !! skips every rule, and loaders for workers make such requests.
+  append(/^!!/, loader)
+  append(HTML_LOADER, require.resolve('./template-loader'))
 }
 
 /**
@@ -70,8 +84,9 @@ export function attachToRspack(build: Build, prefix: string): void {
   const loader = require.resolve('./loader')
   const use = [{ loader, options, ident }]
   compiler.options.module.rules.push({ enforce: 'post', exclude: NO_SCRIPT, dependency: { not: 'url' }, use })
-  // A request that starts with !! skips every rule, and loaders for workers make such requests.
-  new compiler.webpack.NormalModuleReplacementPlugin(/^!!/, (resource) => {
-    if (!resource.request.includes(ident)) resource.request = `!!${loader}??${ident}!${resource.request.slice(2)}`
-  }).apply(compiler)
+  amendRequests(compiler, `${loader}??${ident}`)
+  // Child compilers inherit rules, but not those plugins.
+  compiler.hooks.compilation.tap('envbake', (compilation) => {
+    compilation.hooks.childCompiler.tap('envbake', (child) => amendRequests(child, `${loader}??${ident}`))
+  })
 }

@@ -16,9 +16,22 @@ export interface Owner {
   stubs(): boolean | undefined
 }
 
+let batch: Build[] | undefined
+
+/** A list of configs makes its compilers in one go, and nothing else tells a compiler of the others. */
+function joinBatch(build: Build): Build[] {
+  if (!batch) queueMicrotask(() => (batch = undefined))
+  batch ??= []
+  batch.push(build)
+  return batch
+}
+
 /** What webpack and Rspack have in common: when to load, what to watch, and how to report. */
 export class Build {
   runtime = new RuntimeOutput()
+  /** That of the last finished compilation. */
+  emittedRuntime?: RuntimeOutput
+  readonly siblings = joinBatch(this)
   /** The policies of the compilation that is under way. */
   exposures: readonly Exposure[] = []
 

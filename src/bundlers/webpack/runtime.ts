@@ -1,5 +1,6 @@
 import type { Compilation } from 'webpack'
 import { ENV_SCRIPT } from '../../expose/runtime-files'
+import { RuntimeOutput } from '../runtime-output'
 import type { Build } from './build'
 
 interface HtmlHooks {
@@ -15,13 +16,20 @@ interface HtmlPluginClass {
   getHooks?(compilation: Compilation): HtmlHooks
 }
 
+function isHtmlPlugin(type: unknown): boolean {
+  return (
+    typeof type === 'function' &&
+    (/^Html(Webpack|Rspack)Plugin$/.test(type.name) || isHtmlPlugin(Object.getPrototypeOf(type)))
+  )
+}
+
 /** The hooks of html-webpack-plugin and of Rspack's own, from the very classes that the build uses. */
 function findHtmlHooks(compilation: Compilation): HtmlHooks[] {
   const classes = new Set(
     compilation.compiler.options.plugins.map((plugin) => (plugin as object | null)?.constructor),
   )
   return [...classes]
-    .filter((one) => /^Html(Webpack|Rspack)Plugin$/.test(one?.name ?? ''))
+    .filter((one) => isHtmlPlugin(one))
     .flatMap(
       (one) =>
         ((one as HtmlPluginClass).getCompilationHooks ?? (one as HtmlPluginClass).getHooks)?.(compilation) ??
@@ -56,7 +64,7 @@ export function emitRuntime(build: Build, compilation: Compilation): void {
   const { sources, Compilation } = build.compiler.webpack
   const { watchMode, options } = build.compiler
   if (watchMode && options.mode === 'development') reloadOnEdit(build, compilation)
-  for (const hooks of findHtmlHooks(compilation)) {
+  for (const hooks of new Set(findHtmlHooks(compilation))) {
     hooks.beforeAssetTagGeneration?.tap('envbake', (data) => {
       data.assets.js.unshift(data.assets.publicPath.replace(/[^/]$/, '$&/') + ENV_SCRIPT)
       return data
@@ -67,7 +75,14 @@ export function emitRuntime(build: Build, compilation: Compilation): void {
     { name: 'envbake', stage: Compilation.PROCESS_ASSETS_STAGE_ANALYSE },
     () => {
       build.warn(build.runtime.warnings)
-      for (const [name, content] of build.runtime.files()) {
+      // The compilers of one config that share a folder share its env.js.
+      build.emittedRuntime = build.runtime
+      const sharing = build.siblings.filter(
+        ({ compiler }) => compiler.outputPath === build.compiler.outputPath,
+      )
+      for (const [name, content] of RuntimeOutput.join(
+        sharing.flatMap((one) => one.emittedRuntime ?? []),
+      ).files()) {
         compilation.emitAsset(name, new sources.RawSource(content), { minimized: true })
       }
     },

@@ -4,7 +4,10 @@ import { loadEnvironment, lockedFaults, settle, withoutMissingFiles } from '../e
 import type { Invocation } from '../invocation'
 
 export async function run({ args, flags, options }: Invocation<{ override?: boolean }>): Promise<number> {
-  const environment = await loadEnvironment(options, { realEnvironment: flags.override ? 'loses' : 'wins' })
+  const environment = await loadEnvironment(options, {
+    realEnvironment: flags.override ? 'loses' : 'wins',
+    hidesShell: true,
+  })
   const { settings, variables, diagnostics } = environment
   const delivered = [...variables.values()].filter(({ name }) => settings.isDelivered(name))
   const impossible = delivered
