@@ -74,7 +74,7 @@ const PARTS = {
     const rows = SIZES.map(([modules, variables]) => {
       const samples = withProject(modules, variables, (dir) => {
         const original = fs.readFileSync(path.join(dir, '.env'), 'utf8')
-        return interleave(['envbake', ...peers, 'none'], rounds(3), (variant, round) => {
+        return interleave(['envbake', ...peers, 'none'], rounds(modules > 1000 ? 1 : 5), (variant, round) => {
           fs.writeFileSync(path.join(dir, '.env'), `${original}APP_NEW_${round}=1\n`)
           return build(dir, 'webpack', variant, 'cached')
         })

@@ -7,6 +7,7 @@ import type { Node } from '../reads/tree'
 import type { Build } from './build'
 import { isOutdated, recordsOf } from './module-record'
 import { ParserHooks } from './parser-hooks'
+import { tapProgram } from './program-tap'
 import { Substitution } from './substitution'
 
 const JAVASCRIPT_TYPES = ['javascript/auto', 'javascript/dynamic', 'javascript/esm']
@@ -41,15 +42,15 @@ function tapParser(
     mayMatch: createTextTest(exposure.prefix),
     hooks: new ParserHooks(parser, build.compiler.webpack, exposure, substitution),
   }))
-  parser.hooks.program.tap({ name: 'envbake', stage: 100 }, (program) => {
+  const begin = (program: () => Node): void => {
     const { source, module } = parser.state
     const text = typeof source === 'string' ? source : sourceOf(module)
     for (const { mayMatch, hooks } of finders) {
-      if (mayMatch(text)) hooks.begin(program as unknown as Node, text)
+      if (mayMatch(text)) hooks.begin(program(), text)
       else hooks.reset()
     }
-  })
-  parser.hooks.finish.tap('envbake', () => finders.forEach(({ hooks }) => hooks.end()))
+  }
+  tapProgram(parser, build.compiler.webpack.version, begin, () => finders.forEach(({ hooks }) => hooks.end()))
 }
 
 /** Judged afresh in every build, so that cached modules count and a new hint rebuilds nothing. */
