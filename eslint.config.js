@@ -29,7 +29,7 @@ function importDirection(layer, index) {
     ', ',
   )
   return {
-    files: [`src/${layer}/**/*.ts`],
+    files: [`src/${layer}/**/*.ts`, `src/${layer}.ts`],
     rules: { 'no-restricted-syntax': ['error', { selector, message }] },
   }
 }

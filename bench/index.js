@@ -71,10 +71,11 @@ const PARTS = {
 
   cached() {
     const peers = ['dotenv-webpack', 'built-in']
-    const rows = SIZES.map(([modules, variables]) => {
+    // A peer's build of 10,000 modules takes over a minute, so that size gets one row and one round.
+    const rows = SIZES.slice(0, 3).map(([modules, variables]) => {
       const samples = withProject(modules, variables, (dir) => {
         const original = fs.readFileSync(path.join(dir, '.env'), 'utf8')
-        return interleave(['envbake', ...peers, 'none'], rounds(modules > 1000 ? 1 : 5), (variant, round) => {
+        return interleave(['envbake', ...peers, 'none'], rounds(modules > 1000 ? 1 : 3), (variant, round) => {
           fs.writeFileSync(path.join(dir, '.env'), `${original}APP_NEW_${round}=1\n`)
           return build(dir, 'webpack', variant, 'cached')
         })
