@@ -14,6 +14,14 @@ describe.each(HOSTS)('%s in watch mode', (host) => {
     expect((await watcher.next({ '.env.example': '', '.env.local': null })).run()).toEqual(['1', '2'])
   })
 
+  test('a module that only compares NODE_ENV follows a file that sets it', async () => {
+    const source =
+      'globalThis.result = ["staging" === process.env.NODE_ENV, process.env.NODE_ENV !== "staging"]'
+    const watcher = watch({ files: { '.env': '' }, source }, host)
+    expect((await watcher.next()).run()).toEqual([false, true])
+    expect((await watcher.next({ '.env': 'NODE_ENV=staging' })).run()).toEqual([true, false])
+  })
+
   test('follows the target of a link', async () => {
     const watcher = watch(
       { files: { 'shared/real.env': 'A=1' }, links: { '.env': 'shared/real.env' }, source: read('A') },

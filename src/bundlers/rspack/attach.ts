@@ -23,6 +23,12 @@ function builtinPlugins(compiler: Compiler): BuiltinPlugin[] {
   return (compiler as { __internal__builtinPlugins?: BuiltinPlugin[] }).__internal__builtinPlugins ?? []
 }
 
+/** Such a cache outlives the options, so watching the env files would not be enough. */
+function hasPersistentCache({ options }: Compiler): boolean {
+  const caches = [options.cache, (options.experiments as { cache?: unknown }).cache]
+  return caches.some((cache) => isPlainObject(cache) && cache.type !== 'memory')
+}
+
 function flatten(name: string, code: unknown, wins: boolean): HostDefinition[] {
   if (!isPlainObject(code))
     return [{ name, code: typeof code === 'string' ? code : JSON.stringify(code), wins }]
@@ -64,13 +70,17 @@ export function attachToRspack(build: Build, prefix: string): void {
     process(context, source, map) {
       if (!pipeline.mayMatch(source) || !context._module!.type.startsWith('javascript')) return undefined
       const file = context.resourcePath || context.resource
-      const { output, hasUses, reads, diagnostics } = pipeline.run({
+      const { output, hasUses, dependsOnNodeEnv, reads, diagnostics } = pipeline.run({
         source,
         file,
         withMap: context.sourceMap === true,
       })
       // Rspack cannot be told which variables a module read, so these few are built every time.
-      if (hasUses) context.cacheable(false)
+      if (hasUses || (dependsOnNodeEnv && hasPersistentCache(compiler))) context.cacheable(false)
+      else if (dependsOnNodeEnv) {
+        session.presentFiles.forEach((one) => context.addDependency(one))
+        session.absentFiles.forEach((one) => context.addMissingDependency(one))
+      }
       for (const { exposure, findings } of reads) build.runtime.add(findings, exposure, file)
       for (const one of session.errors.length > 0 ? [] : diagnostics) {
         if (isError(one)) context.emitError(build.toError(one))

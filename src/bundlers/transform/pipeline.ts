@@ -2,6 +2,7 @@ import { advice, type Diagnostic } from '../../diagnostics/diagnostic'
 import type { Exposure } from '../../expose/exposure'
 import { parseJson, type HostDefinition } from '../../expose/foreign'
 import { fullName } from '../../expose/prefix'
+import { DEFAULT_PREFIX } from '../../options/settings'
 import { createTextTest } from '../reads/find'
 import { isDependency, judgeFindings, type Finding } from '../reads/findings'
 import type { Node } from '../reads/tree'
@@ -13,9 +14,13 @@ export interface Transformed {
   output?: { code: string; map?: SourceMap }
   /** Whether the result depends on the variables. */
   hasUses: boolean
+  /** It has no use but of the bundler's NODE_ENV, which holds until an env file sets one. */
+  dependsOnNodeEnv?: boolean
   reads: { exposure: Exposure; findings: Finding[] }[]
   diagnostics: Diagnostic[]
 }
+
+const NODE_ENV_COMPARED = /process\.env\.NODE_ENV(?= ?[!=]=)|[!=]==? ?process\.env\.NODE_ENV\b/g
 
 interface Input {
   source: string
@@ -60,10 +65,20 @@ export class Pipeline {
     return this.tests.some((test) => test(source))
   }
 
+  /** That is all that most libraries do, and it spares parsing the largest modules of a build. */
+  private onlyComparesNodeEnv(source: string): boolean {
+    const isBundlers = (one: Exposure): boolean =>
+      one.prefix.text === DEFAULT_PREFIX &&
+      one.answer('NODE_ENV', true).kind === 'foreign' &&
+      !one.isEmbedded('NODE_ENV')
+    return this.exposures.every(isBundlers) && !/\benv\b/.test(source.replace(NODE_ENV_COMPARED, ''))
+  }
+
   run(input: Input): Transformed {
     const { source, file } = input
     const result: Transformed = { hasUses: false, reads: [], diagnostics: [] }
     if (!this.mayMatch(source)) return result
+    if (this.onlyComparesNodeEnv(source)) return { ...result, dependsOnNodeEnv: true }
     const program = parse(input)
     if (program instanceof Error) {
       const named = this.exposures.find(({ prefix }) => source.includes(prefix.text))
