@@ -101,22 +101,20 @@ const PARTS = {
   },
 
   bundlers() {
-    const rows = withProject(10_000, 100, (dir) =>
-      ['rspack', 'vite', 'rollup', 'esbuild'].map((bundler) => {
-        const samples = interleave(
-          ['define', 'envbake', 'empty'],
-          rounds(bundler === 'rollup' ? 5 : 11),
-          (variant) => build(dir, bundler, variant),
-        )
-        return [
-          bundler,
-          milliseconds(samples.define),
-          ratio(samples, 'envbake', 'define'),
-          ratio(samples, 'empty', 'define'),
-        ]
-      }),
+    // One Rollup build of 10,000 modules takes most of a minute, with or without us.
+    const sizes = { rspack: 10_000, vite: 10_000, esbuild: 10_000, rollup: 1000 }
+    const rows = Object.entries(sizes).map(([bundler, modules]) => {
+      const samples = withProject(modules, 100, (dir) =>
+        interleave(['define', 'envbake', 'empty'], rounds(7), (variant) => build(dir, bundler, variant)),
+      )
+      const ratios = ['envbake', 'empty'].map((variant) => ratio(samples, variant, 'define'))
+      return [bundler, modules, milliseconds(samples.define), ...ratios]
+    })
+    printTable(
+      'Other bundlers',
+      ['bundler', 'modules', 'its `define`', 'envbake', 'floor: an empty plugin'],
+      rows,
     )
-    printTable('Other bundlers', ['bundler', 'its `define`', 'envbake', 'floor: an empty plugin'], rows)
   },
 
   ssm() {
