@@ -2,6 +2,7 @@ import type { Compiler } from 'webpack'
 import { isError, type Diagnostic } from '../../diagnostics/diagnostic'
 import type { HostDefinition } from '../../expose/foreign'
 import { isPlainObject } from '../../files/nodes'
+import type { Session } from '../session'
 import { composeMaps } from '../transform/compose'
 import { Pipeline } from '../transform/pipeline'
 import type { Build } from '../webpack/build'
@@ -56,6 +57,7 @@ export function attachToRspack(build: Build, prefix: string): void {
   const earlierCount = builtinPlugins(compiler).length
   const warnings: Diagnostic[] = []
   let pipeline: Pipeline
+  let watched: Pick<Session, 'presentFiles' | 'absentFiles'>
 
   compiler.hooks.thisCompilation.tap('envbake', (compilation) => {
     const definitions = builtinPlugins(compiler).flatMap(({ name, options }, index) =>
@@ -63,6 +65,8 @@ export function attachToRspack(build: Build, prefix: string): void {
     )
     build.exposures = build.expose(definitions)
     pipeline = new Pipeline(build.exposures, definitions)
+    // Listing them asks the disk, so it is done once and not for each module.
+    watched = { presentFiles: session.presentFiles, absentFiles: session.absentFiles }
     compilation.hooks.afterSeal.tap('envbake', () => build.warn(warnings.splice(0)))
   })
 
@@ -78,8 +82,8 @@ export function attachToRspack(build: Build, prefix: string): void {
       // Rspack cannot be told which variables a module read, so these few are built every time.
       if (hasUses || (dependsOnNodeEnv && hasPersistentCache(compiler))) context.cacheable(false)
       else if (dependsOnNodeEnv) {
-        session.presentFiles.forEach((one) => context.addDependency(one))
-        session.absentFiles.forEach((one) => context.addMissingDependency(one))
+        watched.presentFiles.forEach((one) => context.addDependency(one))
+        watched.absentFiles.forEach((one) => context.addMissingDependency(one))
       }
       for (const { exposure, findings } of reads) build.runtime.add(findings, exposure, file)
       for (const one of session.errors.length > 0 ? [] : diagnostics) {
