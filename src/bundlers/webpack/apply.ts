@@ -8,6 +8,7 @@ import { Build } from './build'
 import { calledBy, loadThroughMethods } from './methods'
 import { hasParserHooks, substitutePlainly, toDefinitions, webpackOf } from './plain'
 import { overrides, passedOptions, type Dotenv } from './plugin'
+import { modeOf } from './target'
 
 function loadFor(plugin: Dotenv, context: LoadContext): Task<Environment> {
   const isSubclassed = overrides(
@@ -22,8 +23,8 @@ function loadFor(plugin: Dotenv, context: LoadContext): Task<Environment> {
 }
 
 function applyPlainly(compiler: Compiler, plugin: Dotenv): void {
-  const { mode = 'production', target = 'web' } = compiler.options
-  const context = { mode: mode === 'none' ? undefined : mode }
+  const { target = 'web' } = compiler.options
+  const context = { mode: modeOf(compiler) }
   const build = { target, version: webpackOf(compiler).version }
   const environment = runSync(loadFor(plugin, context))
   const define = (): Record<string, string> =>

@@ -8,7 +8,7 @@ import { hasRuntime, RuntimeOutput, runtimeUrlUnder } from '../runtime-output'
 import type { Session } from '../session'
 import { guardOutput } from './guard'
 import { emitRuntime } from './runtime'
-import { describeTarget } from './target'
+import { describeTarget, modeOf } from './target'
 
 /** What the build asks of the first plugin instance, whose methods a subclass may have overridden. */
 export interface Owner {
@@ -59,8 +59,8 @@ export class Build {
 
   private async start(cwd: string, isWatching: boolean): Promise<void> {
     const { session } = this
-    const { mode = 'production', optimization } = this.compiler.options
-    const context = { cwd, mode: mode === 'none' ? undefined : mode }
+    const { optimization } = this.compiler.options
+    const context = { cwd, mode: modeOf(this.compiler) }
     if (!isWatching || session.isStale()) await session.load(context, optimization.nodeEnv || undefined)
     session.beginBuild()
     this.warn(session.diagnostics)

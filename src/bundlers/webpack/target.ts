@@ -19,3 +19,8 @@ export function describeTarget({ options }: Compiler): { isBrowser: boolean; lac
   const lacksProcess = namesLackProcess(target) && !isNode
   return { lacksProcess, isBrowser: lacksProcess || namesOf(target).some((name) => FOR_PEOPLE.test(name)) }
 }
+
+/** The mode as the stage's default. webpack takes no mode for production, and `none` names no stage. */
+export function modeOf({ options: { mode = 'production' } }: Compiler): string | undefined {
+  return mode === 'none' ? undefined : mode
+}
