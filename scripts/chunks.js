@@ -12,6 +12,7 @@ const dist = path.join(__dirname, '../dist')
 const CHUNKS = {
   core: ['bundlers/webpack/plugin'],
   webpack: ['bundlers/webpack/apply', 'validate/secrecy'],
+  finder: ['bundlers/webpack/parser-hooks'],
 }
 
 const idOf = (file) => path.relative(src, file).split(path.sep).join('/').replace(/\.ts$/, '')

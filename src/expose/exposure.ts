@@ -95,6 +95,14 @@ export class Exposure implements Policy {
     return this.rule(key, isDependency).answer
   }
 
+  /** The answer, if it is text of ours or another plugin's own key, and no read of it calls for a message. */
+  simpleAnswer(key: string, isDependency: boolean): Answer | undefined {
+    const { answer, problems } = this.rule(key, isDependency)
+    if (problems?.length) return undefined
+    if (answer.kind === 'foreign') return this.isEmbedded(key) ? undefined : answer
+    return answer.kind === 'value' && typeof answer.value === 'string' ? answer : undefined
+  }
+
   private rule(key: string, isDependency: boolean): Ruling {
     const known = this.rulings[Number(isDependency)]!
     let ruling = known.get(key)

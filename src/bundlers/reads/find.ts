@@ -1,21 +1,10 @@
 import type { Prefix } from '../../expose/prefix'
-import { escapeRegExp } from '../../options/patterns'
 import { isNullTested } from './fallbacks'
 import { Flow, memberUse, plainRead, type Role } from './flow'
-import { offsetsOf, Scopes } from './scopes'
+import { Scopes } from './scopes'
+import { offsetsOf } from './text-search'
 import { findLeaves, memberOf, staticKey, writeKind, type Node, type Path } from './tree'
 import type { MemberUse, ObjectUse, Use } from './uses'
-
-/** A cheap test on the text: where it fails, the module has no use and needs no parsing. */
-export function createTextTest({ root, lead }: Prefix): (source: string) => boolean {
-  const words =
-    root.length > 0 ? root.flatMap((step) => step.split('.')).filter((word) => word !== 'import') : [lead]
-  const patterns = words.map(
-    (word) => new RegExp(`(?<![\\w$])${escapeRegExp(word)}${root.length > 0 ? '(?![\\w$])' : ''}`),
-  )
-  return (source) =>
-    words.every((word) => source.includes(word)) && patterns.every((pattern) => pattern.test(source))
-}
 
 class Finder {
   readonly uses: Use[] = []

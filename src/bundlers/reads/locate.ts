@@ -5,8 +5,7 @@ import { escapeRegExp } from '../../options/patterns'
 import { findUses } from './find'
 import type { Finding, ModuleText } from './findings'
 import { parseModule } from './parse'
-import { offsetsOf } from './scopes'
-import { lowerBound } from './tree'
+import { lowerBound, offsetsOf } from './text-search'
 import { sitesOf, type Site } from './uses'
 
 export type Locator = (finding: Finding) => Place

@@ -2,7 +2,7 @@ import { overlayHelper, runtimeHelper, stubHelper, withoutUnsetHelper } from '..
 import { memberAccess, objectLiteral } from '../../expose/literal'
 import type { Answer, Policy } from '../../expose/policy'
 import { startsStatement, unwrap } from './tree'
-import type { MemberUse, ObjectUse, Use } from './uses'
+import { isOpen, type MemberUse, type ObjectUse, type Use } from './uses'
 
 /** New code for a use, or code to put around it. */
 export type Edit = { code: string; before?: undefined } | { code?: undefined; before: string; after: string }
@@ -14,11 +14,6 @@ const UNDEFINED = '(void 0)'
 
 export function shorthandKey({ path }: Use): string {
   return path.key === 'value' && path.parent!.node.shorthand ? `${path.node.name}: ` : ''
-}
-
-/** Whether a use shows the object as a whole, or changes it. */
-export function isOpen(use: Use): boolean {
-  return use.kind === 'object' && (use.isWritten || use.sites.some(({ key }) => key === undefined))
 }
 
 /** esbuild warns of a literal object that is compared, or that stands before `??`. */

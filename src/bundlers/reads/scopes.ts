@@ -1,4 +1,4 @@
-import { escapeRegExp } from '../../options/patterns'
+import { offsetsOf, wordPattern } from './text-search'
 import { findLeaves, type Node, type Path } from './tree'
 
 /** One local variable, or one global name. */
@@ -46,12 +46,6 @@ function isReference({ parent, key }: Path): boolean {
   return key === 'local' ? !parent!.parent!.node.source : key !== 'id'
 }
 
-export function offsetsOf(pattern: RegExp, source: string): number[] {
-  const offsets: number[] = []
-  for (let match = pattern.exec(source); match; match = pattern.exec(source)) offsets.push(match.index)
-  return offsets
-}
-
 /** Resolves names on demand, so that a big module with one read costs one path through its tree. */
 export class Scopes {
   private readonly searched = new Set<string>()
@@ -64,8 +58,7 @@ export class Scopes {
 
   /** References to globals whose name is `start`, or begins with it. */
   globals(start: string, isWhole: boolean): Path[] {
-    const tail = isWhole ? '(?![\\w$])' : start === '' ? '[A-Za-z_$]' : ''
-    const offsets = offsetsOf(new RegExp(`(?<![\\w$])${escapeRegExp(start)}${tail}`, 'g'), this.source)
+    const offsets = offsetsOf(wordPattern(start, isWhole, 'g'), this.source)
     const identifiers = findLeaves(this.program, offsets).filter(({ node }) =>
       isWhole ? node.name === start : node.name,
     )

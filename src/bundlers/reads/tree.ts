@@ -1,3 +1,5 @@
+import { lowerBound } from './text-search'
+
 /** An ESTree node from any parser, with or without TypeScript and JSX. Only the fields that we read. */
 export interface Node {
   type: string
@@ -69,17 +71,6 @@ export function isWrapper({ type }: Node): boolean {
 function isCode(node: Node): boolean {
   if (node.declare || node.importKind === 'type') return false
   return !node.type.startsWith('TS') || isWrapper(node) || TYPESCRIPT_CODE.test(node.type)
-}
-
-/** The first index at which `offsets` holds `at` or more. */
-export function lowerBound(offsets: readonly number[], at: number): number {
-  let [low, high] = [0, offsets.length]
-  while (low < high) {
-    const middle = (low + high) >> 1
-    if (offsets[middle]! < at) low = middle + 1
-    else high = middle
-  }
-  return low
 }
 
 /** The identifiers and meta properties that start at `offsets`. Only the nodes around them are visited. */

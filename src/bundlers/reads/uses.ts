@@ -41,3 +41,8 @@ export type Use = MemberUse | ObjectUse
 export function sitesOf(use: Use): Site[] {
   return use.kind === 'member' ? [use.site] : use.sites
 }
+
+/** Whether a use shows the object as a whole, or changes it. */
+export function isOpen(use: Use): boolean {
+  return use.kind === 'object' && (use.isWritten || use.sites.some(({ key }) => key === undefined))
+}

@@ -1,13 +1,14 @@
-import type { Compilation, javascript, NormalModule } from 'webpack'
+import type { Compilation, Compiler, javascript, NormalModule } from 'webpack'
 import type { Exposure } from '../../expose/exposure'
 import type { HostDefinition } from '../../expose/foreign'
-import { createTextTest } from '../reads/find'
 import { judgeFindings } from '../reads/findings'
+import { createTextTest } from '../reads/text-search'
 import type { Node } from '../reads/tree'
 import type { Build } from './build'
 import { isOutdated, recordsOf } from './module-record'
-import { ParserHooks } from './parser-hooks'
-import { tapProgram } from './program-tap'
+import type { ParserHooks } from './parser-hooks'
+import { idSyntaxOf, tapProgram, type IdTree } from './program-tap'
+import { allowsSimpleReads, SimpleReads } from './simple-reads'
 import { Substitution } from './substitution'
 
 const JAVASCRIPT_TYPES = ['javascript/auto', 'javascript/dynamic', 'javascript/esm']
@@ -34,23 +35,38 @@ function sourceOf(module: NormalModule): string {
 
 function tapParser(
   parser: javascript.JavascriptParser,
-  build: Build,
+  { webpack }: Compiler,
   exposures: readonly Exposure[],
   substitution: Substitution,
 ): void {
-  const finders = exposures.map((exposure) => ({
-    mayMatch: createTextTest(exposure.prefix),
-    hooks: new ParserHooks(parser, build.compiler.webpack, exposure, substitution),
-  }))
-  const begin = (program: () => Node): void => {
+  const syntax = idSyntaxOf(webpack)
+  const textTests = exposures.map(({ prefix }) => createTextTest(prefix))
+  // Several policies may each have a word on one read.
+  const simple =
+    syntax && exposures.length === 1 && allowsSimpleReads(exposures[0]!.prefix)
+      ? new SimpleReads(parser, syntax, exposures[0]!, substitution)
+      : undefined
+  let finders: ParserHooks[] | undefined
+
+  const createFinders = (): ParserHooks[] => {
+    const { ParserHooks } = require('./parser-hooks') as typeof import('./parser-hooks')
+    return exposures.map((exposure) => new ParserHooks(parser, webpack, exposure, substitution))
+  }
+  const begin = (tree: IdTree | undefined, root: number | Node): void => {
+    simple?.reset()
+    finders?.forEach((finder) => finder.reset())
     const { source, module } = parser.state
     const text = typeof source === 'string' ? source : sourceOf(module)
-    for (const { mayMatch, hooks } of finders) {
-      if (mayMatch(text)) hooks.begin(program(), text)
-      else hooks.reset()
+    for (let index = 0; index < textTests.length; index++) {
+      if (!textTests[index]!(text) || simple?.take(tree!, root as number, text)) continue
+      finders ??= createFinders()
+      finders[index]!.begin(tree ? tree.estree(root as number) : (root as Node), text)
     }
   }
-  tapProgram(parser, build.compiler.webpack.version, begin, () => finders.forEach(({ hooks }) => hooks.end()))
+  tapProgram(parser, syntax !== undefined, begin, () => {
+    simple?.reset()
+    finders?.forEach((finder) => finder.end())
+  })
 }
 
 /** Judged afresh in every build, so that cached modules count and a new hint rebuilds nothing. */
@@ -59,9 +75,10 @@ function reportReads(build: Build, compilation: Compilation, exposures: readonly
   for (const module of compilation.modules as Set<NormalModule>) {
     const records = recordsOf(module)
     if (!records) continue
-    const file = module.resource.replace(/(?<!\0)[?].*/, '').replaceAll('\0', '')
     for (const exposure of exposures) {
-      const findings = records[exposure.prefix.text]?.findings ?? []
+      const findings = records[exposure.prefix.text]?.findings
+      if (!findings) continue
+      const file = module.resource.replace(/(?<!\0)[?].*/, '').replaceAll('\0', '')
       build.runtime.add(findings, exposure, file)
       diagnostics.push(judgeFindings(findings, exposure, { file, parsedText: () => sourceOf(module) }))
     }
@@ -94,7 +111,7 @@ export function attachToWebpack(build: Build): void {
       normalModuleFactory.hooks.parser
         .for(type)
         .tap('envbake', (parser) =>
-          tapParser(parser as javascript.JavascriptParser, build, exposures, substitution),
+          tapParser(parser as javascript.JavascriptParser, compiler, exposures, substitution),
         )
     }
     compiler.webpack.NormalModule.getCompilationHooks(compilation).needBuild.tap('envbake', (module) =>

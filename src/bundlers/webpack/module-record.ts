@@ -1,8 +1,7 @@
-import type { Module, NormalModule } from 'webpack'
+import type { Module, NormalModule, ParserState } from 'webpack'
 import type { Exposure } from '../../expose/exposure'
 import { isDependency, type Finding } from '../reads/findings'
-import { isOpen } from '../reads/rewrite'
-import { sitesOf, type Use } from '../reads/uses'
+import { isOpen, sitesOf, type Use } from '../reads/uses'
 
 /** What one module asked of one policy. webpack caches it with the module, so on disk it holds no value. */
 export interface ModuleRecord {
@@ -13,7 +12,8 @@ export interface ModuleRecord {
   isStored: boolean
   /** The answers that went into the module's code, hashed if they are stored. */
   fingerprint: string
-  findings: Finding[]
+  /** Absent for simple reads. Once there is something to say of one, its module is built again. */
+  findings?: Finding[]
 }
 
 type Records = Record<string, ModuleRecord>
@@ -22,12 +22,16 @@ export function recordsOf(module: Module): Records | undefined {
   return module.buildInfo?.envbake as Records | undefined
 }
 
-function fingerprint(
-  module: NormalModule,
-  exposure: Exposure,
-  { keys, seesWhole, isStored }: Pick<ModuleRecord, 'keys' | 'seesWhole' | 'isStored'>,
-): string {
-  const inDependency = isDependency(module.resource)
+function describeSimpleAnswers(exposure: Exposure, keys: string[], inDependency: boolean): string {
+  let text = ''
+  for (const key of keys) {
+    const answer = exposure.simpleAnswer(key, inDependency)
+    text += `${answer?.kind === 'value' ? answer.code : answer?.kind},`
+  }
+  return text
+}
+
+function describeAnswers(exposure: Exposure, { keys, seesWhole }: ModuleRecord, inDependency: boolean): string {
   const answers = [...keys, ...(seesWhole ? exposure.publicKeys() : [])].map((key) => {
     const answer = exposure.answer(key, inDependency)
     if (answer.kind === 'runtime') return [key, answer.kind, exposure.runtimeUrl]
@@ -35,24 +39,45 @@ function fingerprint(
   })
   const embedded = [...exposure.foreign.members].filter(([, member]) => member.isEmbedded)
   const dotted = [...exposure.dottedKeys()].filter((name) => keys.some((key) => name.startsWith(`${key}.`)))
-  const text = JSON.stringify([exposure.isStubbed, answers, embedded, dotted])
-  if (!isStored) return text
+  return JSON.stringify([exposure.isStubbed, answers, embedded, dotted])
+}
+
+function fingerprint(module: NormalModule, exposure: Exposure, record: ModuleRecord): string {
+  const inDependency = isDependency(module.resource)
+  const text = record.findings
+    ? describeAnswers(exposure, record, inDependency)
+    : describeSimpleAnswers(exposure, record.keys, inDependency)
+  if (!record.isStored) return text
   const { createHash } = require('node:crypto') as typeof import('node:crypto')
   return createHash('sha256').update(text).digest('base64')
 }
 
+function store(
+  { module, options: { cache } }: ParserState,
+  exposure: Exposure,
+  keys: string[],
+  seesWhole: boolean,
+  findings?: Finding[],
+): void {
+  const isStored = cache !== false && cache.type === 'filesystem'
+  const record = { keys, seesWhole, isStored, fingerprint: '', findings }
+  record.fingerprint = fingerprint(module, exposure, record)
+  const records = (module.buildInfo!.envbake ??= {}) as Records
+  records[exposure.prefix.text] = record
+}
+
 export function recordReads(
-  module: NormalModule,
+  state: ParserState,
   exposure: Exposure,
   uses: readonly Use[],
   findings: Finding[],
-  isStored: boolean,
 ): void {
-  if (uses.length === 0) return
   const keys = [...new Set(uses.flatMap(sitesOf).flatMap(({ key }) => key ?? []))]
-  const asked = { keys, seesWhole: uses.some(isOpen), isStored }
-  const record = { ...asked, fingerprint: fingerprint(module, exposure, asked), findings }
-  module.buildInfo!.envbake = { ...recordsOf(module), [exposure.prefix.text]: record }
+  if (uses.length > 0) store(state, exposure, keys, uses.some(isOpen), findings)
+}
+
+export function recordSimpleReads(state: ParserState, exposure: Exposure, keys: string[]): void {
+  if (keys.length > 0) store(state, exposure, keys, false)
 }
 
 /** Whether a cached module would now get other answers. */

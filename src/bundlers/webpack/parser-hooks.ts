@@ -1,4 +1,4 @@
-import type { Compiler, javascript, NormalModule } from 'webpack'
+import type { Compiler, javascript } from 'webpack'
 import type { Exposure } from '../../expose/exposure'
 import { fullName } from '../../expose/prefix'
 import { findUses } from '../reads/find'
@@ -19,7 +19,6 @@ const asNode = (node: unknown): Node => node as Node
 
 /** The module that a parser is in the middle of. */
 interface Parsing {
-  module: NormalModule
   sourceLength: number
   uses: Use[]
   byAnchor: Map<string, Use>
@@ -105,7 +104,6 @@ export class ParserHooks {
     const byAnchor = new Map(uses.map((use) => [rangeOf(use.anchor.node), use]))
     const aliasOffsets = new Set<number>()
     this.parsing = {
-      module,
       sourceLength: source.length,
       uses,
       byAnchor,
@@ -133,12 +131,11 @@ export class ParserHooks {
 
   end(): void {
     if (!this.parsing) return
-    const { module, sourceLength, uses, rewriter, walked } = this.parsing
+    const { sourceLength, uses, rewriter, walked } = this.parsing
     // Past the end, since webpack may close an `export default` at the very last offset.
     if (rewriter.footer) this.insert(rewriter.footer, sourceLength + 1)
-    const { cache } = this.parser.state.options
     const findings = toFindings(uses, (use) => walked.has(use), rewriter)
-    recordReads(module, this.exposure, uses, findings, cache !== false && cache.type === 'filesystem')
+    recordReads(this.parser.state, this.exposure, uses, findings)
     this.reset()
   }
 

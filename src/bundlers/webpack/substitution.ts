@@ -14,6 +14,7 @@ const OUTPUT_VERSION = 1
 export class Substitution {
   private code = 'undefined'
   private key = ''
+  private Evaluation?: new () => Evaluated
   private readonly definitions: DefinePlugin['definitions'] = {}
 
   constructor(private readonly compiler: Compiler) {
@@ -42,13 +43,20 @@ export class Substitution {
     }
   }
 
-  replace(parser: Parser, node: object, code: string): true {
+  replace(parser: Parser, node: object | number, code: string): true {
     // Only newer DefinePlugins write the key of a shorthand property, so `code` has it already.
     const { inShorthand } = parser.scope
     parser.scope.inShorthand = false
     this.with(code, () => parser.hooks.expression.get(this.key)!.call(node as never))
     parser.scope.inShorthand = inShorthand
     return true
+  }
+
+  /** What DefinePlugin would make of a string, without the cost of parsing its literal. */
+  evaluateText(parser: Parser, text: string, range: [number, number]): Evaluated {
+    // webpack does not export the class.
+    this.Evaluation ??= parser.evaluate('0').constructor as new () => Evaluated
+    return new this.Evaluation().setString(text).setRange(range)
   }
 
   evaluate(parser: Parser, node: object, code: string): Evaluated | undefined {
