@@ -1,5 +1,6 @@
 import { escalateDamage, type Diagnostic } from './diagnostics/diagnostic'
 import { diagnosticsOf } from './diagnostics/error'
+import { LazyMap } from './files/lazy-map'
 import { valueNode, type MapNode, type Secrecy } from './files/nodes'
 import { FileReader } from './files/reader'
 import { configure } from './options/configure'
@@ -14,10 +15,19 @@ import type { Matcher } from './options/patterns'
 import type { Options } from './options/types'
 import { plainText, stack, writtenText, type Definition, type Definitions } from './resolve/definition'
 import { planFiles, type FilePlan } from './resolve/file-plan'
-import { blockLayer, readFileLayers, systemLayer, textOrValue, type FileOverrides } from './resolve/layers'
+import {
+  blockLayer,
+  eagerDefinitions,
+  readFileLayers,
+  stackLayers,
+  systemLayer,
+  textOrValue,
+  toLayer,
+  type FileOverrides,
+} from './resolve/layers'
 import type { Resolver } from './resolve/resolver'
 import type { Scope } from './resolve/scope'
-import { isDeclared, type Variables } from './resolve/variable'
+import { isDeclared, type Variable, type Variables } from './resolve/variable'
 import { joinAll, type Task } from './tasks/task'
 import type { Declarations } from './validate/declaration'
 
@@ -58,8 +68,8 @@ class Load implements Scope {
   readonly files
   readonly keepsBareNames
   settings: Settings
-  readonly definitions: Definitions = new Map()
-  readonly variables: Variables = new Map()
+  readonly definitions = new LazyMap<Definition>()
+  readonly variables = new LazyMap<Variable>()
   declarations: Declarations = new Map()
   readonly locked = new Map<string, readonly Diagnostic[]>()
   private readonly failed = new Set<string>()
@@ -156,18 +166,18 @@ class Load implements Scope {
     const schemaDefaults = [...this.declarations.values()].flatMap(({ name, default: text }): Definition[] =>
       text === undefined ? [] : [{ name, layer: 'schema default', node: valueNode(text) }],
     )
-    const layers: Definition[][] = [
-      schemaDefaults,
-      realEnvironment === 'loses' ? system : [],
+    const layers = [
+      toLayer(schemaDefaults),
+      toLayer(realEnvironment === 'loses' ? system : []),
       defaults,
-      block ? blockLayer(block) : [],
+      toLayer(block ? blockLayer(block) : []),
       ...base,
-      engine ? (yield* engine.stages.layers('env')).flatMap(blockLayer) : [],
+      ...(engine ? yield* engine.stages.layers('env') : []).map((one) => toLayer(blockLayer(one))),
       ...overrides,
-      realEnvironment === 'loses' ? [] : system,
+      toLayer(realEnvironment === 'loses' ? [] : system),
     ]
-    for (const layer of layers) layer.forEach((definition) => stack(this.definitions, definition))
-    if (engine) for (const definition of layers.flat()) engine.own(definition)
+    stackLayers(this.definitions, layers)
+    if (engine) for (const definition of eagerDefinitions(layers)) engine.own(definition)
     if (variables) this.standIn(variables)
     // Empty counts as unset, so what refers to such a variable gets its default too.
     for (const fallback of this.settings.options.allowEmptyValues ? [] : schemaDefaults) {
@@ -196,14 +206,18 @@ class Load implements Scope {
   }
 
   private *resolve(): Task<void> {
-    const open: Definition[] = []
+    const { definitions, variables, settings } = this
     // Open ones get an entry too, which keeps the variables in the order in which they are written.
-    this.definitions.forEach((definition, name) => {
-      const value = plainText(definition)
-      if (value === undefined) open.push(definition)
-      const secret = secrecyOfName(name, this.settings)
-      this.variables.set(name, { name, value: value ?? '', definition, secret, typed: definition.inline })
+    variables.drawOn(definitions, (name) => {
+      const definition = definitions.get(name)!
+      const secret = secrecyOfName(name, settings)
+      return { name, value: plainText(definition) ?? '', definition, secret, typed: definition.inline }
     })
+    // A secret is made now, as the scan must know it even if nothing reads it.
+    const open = [...definitions.keys()]
+      .filter((name) => definitions.isMade(name) || settings.isSecret(name))
+      .map((name) => variables.get(name)!.definition)
+      .filter((definition) => plainText(definition) === undefined)
     if (open.length === 0) return
 
     const outcomes = yield* joinAll(open.map((definition) => this.engine().jobOf(definition)))
@@ -247,7 +261,7 @@ class Load implements Scope {
     const { settings, system, files, definitions, variables, declarations, locked } = this
     const isWhole = this.context.until === undefined
     const secrets = isWhole
-      ? secrecy().collectSecrets(this, this.resolver?.secretPieces)
+      ? secrecy().collectSecrets(this, variables.made(), this.resolver?.secretPieces)
       : new Map<string, Secrecy>()
     let diagnostics = [...this.diagnostics]
     if (settings.options.strict) diagnostics = diagnostics.map(escalateDamage)

@@ -83,7 +83,10 @@ export class Exposure implements Policy {
 
   /** The environment that speaks for a name. */
   ownerOf(name: string): Environment | undefined {
-    const delivering = this.environments.filter(({ settings }) => settings.isDelivered(name))
+    const { environments } = this
+    if (environments.length === 1)
+      return environments[0]!.settings.isDelivered(name) ? environments[0] : undefined
+    const delivering = environments.filter(({ settings }) => settings.isDelivered(name))
     return (
       delivering.find(({ variables, locked }) => variables.has(name) || locked.has(name)) ??
       delivering.find(({ settings }) => settings.isRuntime(name) || settings.isSecret(name)) ??
@@ -136,12 +139,10 @@ export class Exposure implements Policy {
     }
     const problems = isCredential && this.isBrowser && variable?.value ? [describeCredential(name)] : []
     if (owner.settings.isRuntime(name)) return { answer: this.answerAtRuntime(variable), problems }
-    if (variable)
-      return this.inline(variable, owner, [
-        ...problems,
-        ...this.checkConflict(variable, owner, key),
-        ...warnOfBakedRuntime(variable, owner),
-      ])
+    if (variable) {
+      const baked = owner.settings.options.runtime ? warnOfBakedRuntime(variable, owner) : []
+      return this.inline(variable, owner, problems.concat(this.checkConflict(variable, owner, key), baked))
+    }
     const isExcused =
       name === 'NODE_ENV' || this.environments.some(({ declarations }) => declarations.has(name))
     return {
@@ -156,8 +157,9 @@ export class Exposure implements Policy {
     owner: Environment,
   ): readonly string[] | undefined {
     if (owner.settings.isPublic(name) || (!variable && name === 'NODE_ENV')) return undefined
-    const isListed = this.environments.some(({ settings }) => secrecyOfName(name, settings))
-    return variable?.secret ?? (isListed ? [name] : undefined)
+    if (variable?.secret) return variable.secret
+    for (const { settings } of this.environments) if (secrecyOfName(name, settings)) return [name]
+    return undefined
   }
 
   private answerAtRuntime(variable: Variable | undefined): Answer {
@@ -179,6 +181,7 @@ export class Exposure implements Policy {
   private checkConflict(variable: Variable, owner: Environment, key: string): Diagnostic[] {
     const { name, value, definition } = variable
     const foreign = this.host.foreign.members.get(key)
+    if (!foreign && this.environments.length === 1) return []
     const theirs = parseJson(foreign?.code)
     const rival = this.environments.find(
       (other) => other.settings.isDelivered(name) && (other.variables.get(name)?.value ?? value) !== value,

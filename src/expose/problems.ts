@@ -25,7 +25,7 @@ export function describeWithheld(name: string): Diagnostic {
 
 /** A value that is built from a run-time variable keeps the build's, whatever a deployment injects. */
 export function warnOfBakedRuntime(variable: Variable, { settings, variables }: Environment): Diagnostic[] {
-  const sources = new Set(settings.options.runtime ? [variable] : [])
+  const sources = new Set([variable])
   for (const { steps = [] } of sources) {
     for (const name of steps.flatMap(({ written }) => /^\$\{?(\w+)/.exec(written)?.[1] ?? [])) {
       const source = variables.get(name)

@@ -19,6 +19,9 @@ interface Needle {
 
 const slotOf = (gram: number): number => Math.imul(gram, 0x9e3779b1) >>> (32 - FILTER_BITS)
 
+const gramAt = (bytes: Buffer, at: number): number =>
+  bytes[at]! | (bytes[at + 1]! << 8) | (bytes[at + 2]! << 16) | (bytes[at + 3]! << 24)
+
 /** Looks for all spellings of all secrets in one pass, so that its time does not grow with their number. */
 export class SecretScanner {
   private readonly filter = new Uint8Array(1 << FILTER_BITS)
@@ -37,7 +40,7 @@ export class SecretScanner {
     // Secrets often share a start, such as sk_live_, so the grams come from the middle.
     const first = (bytes.length - SHORTEST_SCANNED) >> 1
     for (let offset = first; offset < first + STRIDE; offset++) {
-      const gram = bytes.readInt32LE(offset)
+      const gram = gramAt(bytes, offset)
       this.filter[slotOf(gram)] = 1
       const sharing = this.needles.get(gram) ?? []
       sharing.push({ bytes, offset, secret })
@@ -45,13 +48,19 @@ export class SecretScanner {
     }
   }
 
+  /** The first place from `from` on whose gram may be a needle's. Small, so that it is soon compiled. */
+  private nextCandidate(view: DataView, from: number): number {
+    const { filter } = this
+    const last = view.byteLength - GRAM
+    for (let at = from; at <= last; at += STRIDE) if (filter[slotOf(view.getInt32(at, true))] !== 0) return at
+    return -1
+  }
+
   private find(content: Buffer): Set<Secrecy> {
     const found = new Set<Secrecy>()
     const view = new DataView(content.buffer, content.byteOffset, content.length)
-    for (let at = 0; at + GRAM <= content.length; at += STRIDE) {
-      const gram = view.getInt32(at, true)
-      if (this.filter[slotOf(gram)] === 0) continue
-      for (const { bytes, offset, secret } of this.needles.get(gram) ?? []) {
+    for (let at = this.nextCandidate(view, 0); at >= 0; at = this.nextCandidate(view, at + STRIDE)) {
+      for (const { bytes, offset, secret } of this.needles.get(gramAt(content, at)) ?? []) {
         const [start, end] = [at - offset, at - offset + bytes.length]
         if (start < 0 || end > content.length || content[start] !== bytes[0] || found.has(secret)) continue
         if (bytes.compare(content, start, end) === 0) found.add(secret)

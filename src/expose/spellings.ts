@@ -63,12 +63,15 @@ function htmlEscapes(text: string): string[] {
 
 /** Inside longer data a text starts at any of three offsets. Each keeps the characters that it alone decides. */
 function base64Cores(text: string): string[] {
-  const bytes = Buffer.from(text)
-  return [0, 1, 2].flatMap((offset) => {
-    const encoded = Buffer.concat([Buffer.alloc(offset), bytes]).toString('base64')
-    const core = encoded.slice(Math.ceil((offset * 8) / 6), Math.floor(((offset + bytes.length) * 8) / 6))
-    return [core, core.replaceAll('+', '-').replaceAll('/', '_')]
-  })
+  const padded = Buffer.from(`\0\0${text}`)
+  const cores: string[] = []
+  for (let offset = 0; offset < 3; offset++) {
+    const start = Math.ceil((offset * 8) / 6)
+    const end = Math.floor(((offset + padded.length - 2) * 8) / 6)
+    for (const alphabet of ['base64', 'base64url'] as const)
+      cores.push(padded.toString(alphabet, 2 - offset).slice(start, end))
+  }
+  return cores
 }
 
 /** The ways in which a secret can stand in an output file. */

@@ -1,8 +1,8 @@
-import { parse } from 'dotenv'
 import { advice, type Diagnostic, type Place } from '../diagnostics/diagnostic'
 import { fail } from '../diagnostics/error'
 import { LIMITS } from './limits'
 import type { Quote } from './line-index'
+import { readOrdinaryLines } from './ordinary-lines'
 
 export interface Entry {
   name: string
@@ -16,8 +16,6 @@ export interface EnvFile {
   diagnostics: Diagnostic[]
 }
 
-/** In an ordinary line, all that sorts before a name is white space or this. */
-const HASH = 35
 const MOST_WARNINGS = 100
 /** The values of an example file are placeholders: there, only a lost name matters. */
 const LOSES_A_NAME = new Set(['ignored-line', 'swallowed-line', 'unclosed-quote'])
@@ -31,41 +29,12 @@ function checkName(name: string, earlier: Entry | undefined, place: Place): Diag
   return advice('repeated-name', message, 'Remove one of the two lines.', place)
 }
 
-/** A line that is anything but blank, a comment, or one assignment with nothing to warn of. */
-const UNUSUAL_LINE =
-  /^(?![ \t]*(?:#.*)?$|[\w.-]+=(?:"[^"\\\n]*"|'[^'\\\n]*'|(?!["'`])[!"$-~]*)(?: +# .*)?$)|[\u2028\u2029]/m
-
-/** Most files have only such lines, and one test of the whole text spares them the checks line by line. */
-function indexOrdinary(
-  text: string,
-  file: string,
-  values: Record<string, string>,
-): Map<string, Entry> | undefined {
-  if (UNUSUAL_LINE.test(text)) return undefined
-  const entries = new Map<string, Entry>()
-  for (let at = 0, line = 1; at < text.length; at = text.indexOf('\n', at) + 1 || Infinity, line++) {
-    if (text.charCodeAt(at) <= HASH) continue
-    const equals = text.indexOf('=', at)
-    const name = text.slice(at, equals)
-    const first = text[equals + 1]
-    const { size } = entries
-    entries.set(name, {
-      name,
-      value: values[name]!,
-      quote: first === '"' || first === "'" ? first : '',
-      place: { file, line },
-    })
-    if (entries.size === size || size === LIMITS.variablesPerFile) return undefined
-  }
-  return entries.has('__proto__') ? undefined : entries
-}
-
 /** dotenv's values, with the line of each and a warning for whatever it drops or cuts. */
 export function parseEnvFile(text: string, file: string, role: 'values' | 'names' = 'values'): EnvFile {
-  const values = parse(text, { fast: true })
-  const ordinary = indexOrdinary(text, file, values)
+  const ordinary = readOrdinaryLines(text, file)
   if (ordinary) return { entries: ordinary, diagnostics: [] }
 
+  const values = (require('dotenv') as typeof import('dotenv')).parse(text, { fast: true })
   const { checkIgnoredLine, checkValue } = require('./damage') as typeof import('./damage')
   const { indexLines } = require('./line-index') as typeof import('./line-index')
   const entries = new Map<string, Entry>()

@@ -18,6 +18,7 @@ export function parseRegExp(text: string): RegExp | undefined {
 }
 
 export function createMatcher(patterns: PatternList = []): Matcher {
+  if (patterns.length === 0) return () => false
   const names = new Set<string>()
   const expressions: RegExp[] = []
   for (const pattern of patterns) {

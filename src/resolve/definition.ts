@@ -32,8 +32,14 @@ export function writtenText({ node }: Definition): string {
   return node.spelling ?? (node.kind === 'value' ? String(node.value ?? '') : `(a ${node.kind})`)
 }
 
+export const CIPHERTEXT_START = 'encrypted:'
+
 export function isCiphertext(value: unknown): value is string {
-  return typeof value === 'string' && value[0] === 'e' && /^encrypted:[A-Za-z\d+/=]{16}/.test(value)
+  return (
+    typeof value === 'string' &&
+    value.startsWith(CIPHERTEXT_START) &&
+    /^[A-Za-z\d+/=]{16}/.test(value.slice(CIPHERTEXT_START.length))
+  )
 }
 
 /** The final text of a definition that needs no evaluation. */

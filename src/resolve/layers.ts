@@ -1,8 +1,9 @@
 import path from 'node:path'
 import { advice, type Diagnostic } from '../diagnostics/diagnostic'
 import { parseEnvFile, type Entry } from '../files/env-file'
+import { LazyMap } from '../files/lazy-map'
 import { valueNode, type MapNode, type Node } from '../files/nodes'
-import type { Definition } from './definition'
+import { CIPHERTEXT_START, type Definition } from './definition'
 import type { FilePlan, PlannedFile } from './file-plan'
 import type { Scope } from './scope'
 
@@ -12,10 +13,13 @@ export interface FileOverrides {
   parse?(file: string): Record<string, unknown>
 }
 
+/** A file in which nothing needs evaluation is a LazyMap. */
+export type DefinitionLayer = ReadonlyMap<string, Definition>
+
 export interface FileLayers {
-  defaults: Definition[]
-  base: Definition[][]
-  overrides: Definition[][]
+  defaults: DefinitionLayer
+  base: DefinitionLayer[]
+  overrides: DefinitionLayer[]
 }
 
 export function textOrValue(text: string, { settings }: Scope): Node {
@@ -40,33 +44,58 @@ export function missingFile(given: string): Diagnostic {
   return advice('missing-file', `Failed to load ${given}.`)
 }
 
-function parseEntries(text: string, file: string, scope: Scope, { parse }: FileOverrides): Entry[] {
+export function toLayer(definitions: readonly Definition[]): DefinitionLayer {
+  return new Map(definitions.map((definition) => [definition.name, definition]))
+}
+
+function parseLayer(text: string, file: string, scope: Scope, { parse }: FileOverrides): DefinitionLayer {
+  const define = ({ name, value, quote, place }: Entry): Definition => {
+    return { name, layer: 'file', node: textOrValue(value, scope), quote, place, below: undefined }
+  }
   if (parse) {
-    return Object.entries(parse(file)).map(([name, value]) => ({
-      name,
-      value: String(value),
-      quote: '',
-      place: { file },
-    }))
+    const parsed = Object.entries(parse(file))
+    return toLayer(
+      parsed.map(([name, value]) => define({ name, value: String(value), quote: '', place: { file } })),
+    )
   }
   const { entries, diagnostics } = parseEnvFile(text, file)
   diagnostics.forEach(scope.report)
-  return [...entries.values()]
+  const mayNeedEvaluation = text.includes(CIPHERTEXT_START) || textOrValue(text, scope).kind === 'text'
+  if (mayNeedEvaluation) return toLayer(Array.from(entries.values(), define))
+  return new LazyMap<Definition>().drawOn(entries, (name) => define(entries.get(name)!))
+}
+
+/** Stacks `layers`, lowest first, into `definitions`. What only lazy layers define stays unmade. */
+export function stackLayers(definitions: LazyMap<Definition>, layers: readonly DefinitionLayer[]): void {
+  const filled = layers.filter(({ size }) => size > 0)
+  const names = filled.length === 1 ? filled[0]! : new Set(filled.flatMap((layer) => [...layer.keys()]))
+  definitions.drawOn(names, (name) => {
+    let winner: Definition | undefined
+    for (const layer of filled) {
+      const definition = layer.get(name)
+      if (definition) definition.below = winner
+      winner = definition ?? winner
+    }
+    return winner!
+  })
+  for (const { name } of eagerDefinitions(filled)) definitions.get(name)
+}
+
+/** Among these is every definition that needs evaluation. */
+export function eagerDefinitions(layers: readonly DefinitionLayer[]): Definition[] {
+  return layers.flatMap((layer) => (layer instanceof LazyMap ? [] : [...layer.values()]))
 }
 
 export function readFileLayers(plan: FilePlan, scope: Scope, overrides: FileOverrides = {}): FileLayers {
   const absent: PlannedFile[] = []
-  const read = (planned: PlannedFile, role: 'env' | 'defaults' = 'env'): Definition[] => {
+  const read = (planned: PlannedFile, role: 'env' | 'defaults' = 'env'): DefinitionLayer => {
     const text = overrides.read?.(planned.given, role) ?? readEnvText(planned.given, scope)
     if (text === undefined) {
       if (role === 'env') absent.push(planned)
       else scope.report(missingFile(planned.given))
-      return []
+      return new Map()
     }
-    const entries = parseEntries(text, path.resolve(scope.settings.dir, planned.given), scope, overrides)
-    return entries.map(({ name, value, quote, place }) => {
-      return { name, layer: 'file', node: textOrValue(value, scope), quote, place, below: undefined }
-    })
+    return parseLayer(text, path.resolve(scope.settings.dir, planned.given), scope, overrides)
   }
 
   const base = plan.base.map((planned) => read(planned))
@@ -76,7 +105,7 @@ export function readFileLayers(plan: FilePlan, scope: Scope, overrides: FileOver
     if (foundNone ? plan.base.includes(planned) : !planned.isOptional)
       scope.report(missingFile(planned.given))
   }
-  const defaults = plan.defaults ? read({ given: plan.defaults, isOptional: false }, 'defaults') : []
+  const defaults = plan.defaults ? read({ given: plan.defaults, isOptional: false }, 'defaults') : new Map()
   return { defaults, base, overrides: higher }
 }
 

@@ -6,7 +6,7 @@ import { createMatcher, literalNames } from '../options/patterns'
 import { secrecyOfName } from '../options/settings'
 import { plainText } from '../resolve/definition'
 import type { Scope } from '../resolve/scope'
-import { isSensitive, showSecrecy, type Variables } from '../resolve/variable'
+import { isSensitive, showSecrecy, type Variable, type Variables } from '../resolve/variable'
 import type { Declarations } from './declaration'
 
 interface Known extends Pick<Scope, 'settings' | 'system'> {
@@ -48,21 +48,25 @@ export function warnOfMistypedSecrets({ settings, system, variables, declaration
   })
 }
 
-/** Every text that must stay out of a browser's files. `pieces` are the secrets that went into values. */
+/**
+ * Every text that must stay out of a browser's files. Every secret variable is among `candidates`, and
+ * `pieces` are the secrets that went into values.
+ */
 export function collectSecrets(
   { settings, system, variables }: Known,
+  candidates: Iterable<Variable>,
   pieces: ReadonlyMap<string, Secrecy> = new Map(),
 ): Map<string, Secrecy> {
   const secrets = new Map<string, Secrecy>()
-  variables.forEach(({ name, value, secret, definition }) => {
-    if (!secret) return
+  for (const { name, value, secret, definition } of candidates) {
+    if (!secret) continue
     secrets.set(value, secret)
     // A copied .env also holds the values that are overridden. Short ones are stand-ins such as "postgres".
     for (let lower = definition.below; lower && settings.isSecret(name); lower = lower.below) {
       const text = lower.layer === 'schema default' ? undefined : plainText(lower)
       if (text && text.length >= SHORTEST_OVERRIDDEN) secrets.set(text, [name])
     }
-  })
+  }
   // Another plugin may inline the shell, whatever `systemvars` says.
   for (const name of Object.keys(system)) {
     const secret = secrecyOfName(name, settings)

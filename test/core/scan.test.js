@@ -38,6 +38,11 @@ test.each([
   'STRIPE_SECRET_KEY_LIVE',
   'SUPABASE_SERVICE_ROLE_KEY',
   'clientSecret',
+  'GITHUB_PAT',
+  'MYSQL_PWD',
+  'GOOGLE_CREDENTIALS',
+  'SSH_KEY',
+  'db.connection-string',
   'NEXT_PUBLIC_CLIENT_SECRET',
 ])('%s looks like a credential', (name) => expect(looksLikeCredential(name)).toBe(true))
 

@@ -12,8 +12,8 @@ export function createTextTest({ root, lead }: Prefix): (source: string) => bool
   const words =
     root.length > 0 ? root.flatMap((step) => step.split('.')).filter((word) => word !== 'import') : [lead]
   const patterns = words.map((word) => wordPattern(word, root.length > 0))
-  return (source) =>
-    words.every((word) => source.includes(word)) && patterns.every((pattern) => pattern.test(source))
+  // Most modules fail at the first test, which is the fastest by far.
+  return (source) => source.includes(words[0]!) && patterns.every((pattern) => pattern.test(source))
 }
 
 export function offsetsOf(pattern: RegExp, source: string): number[] {

@@ -6,9 +6,9 @@ import { Session } from '../session'
 import { attachToWebpack } from './attach'
 import { Build } from './build'
 import { calledBy, loadThroughMethods } from './methods'
-import { hasParserHooks, substitutePlainly, toDefinitions, webpackOf } from './plain'
 import { overrides, passedOptions, type Dotenv } from './plugin'
 import { modeOf } from './target'
+import { hasParserHooks, webpackOf } from './version'
 
 function loadFor(plugin: Dotenv, context: LoadContext): Task<Environment> {
   const isSubclassed = overrides(
@@ -23,6 +23,7 @@ function loadFor(plugin: Dotenv, context: LoadContext): Task<Environment> {
 }
 
 function applyPlainly(compiler: Compiler, plugin: Dotenv): void {
+  const { substitutePlainly, toDefinitions } = require('./plain') as typeof import('./plain')
   const { target = 'web' } = compiler.options
   const context = { mode: modeOf(compiler) }
   const build = { target, version: webpackOf(compiler).version }

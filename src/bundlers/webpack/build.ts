@@ -7,7 +7,6 @@ import type { HostDefinition } from '../../expose/foreign'
 import { hasRuntime, RuntimeOutput, runtimeUrlUnder } from '../runtime-output'
 import type { Session } from '../session'
 import { guardOutput } from './guard'
-import { emitRuntime } from './runtime'
 import { describeTarget, modeOf } from './target'
 
 /** What the build asks of the first plugin instance, whose methods a subclass may have overridden. */
@@ -52,7 +51,9 @@ export class Build {
     hooks.thisCompilation.tap('envbake', (compilation) => {
       this.runtime = new RuntimeOutput()
       this.report(compilation, session.errors)
-      if (hasRuntime(this.expose([]))) emitRuntime(this, compilation)
+      if (!hasRuntime(this.expose([]))) return
+      const { emitRuntime } = require('./runtime') as typeof import('./runtime')
+      emitRuntime(this, compilation)
     })
     guardOutput(this)
   }

@@ -31,7 +31,11 @@ function describeSimpleAnswers(exposure: Exposure, keys: string[], inDependency:
   return text
 }
 
-function describeAnswers(exposure: Exposure, { keys, seesWhole }: ModuleRecord, inDependency: boolean): string {
+function describeAnswers(
+  exposure: Exposure,
+  { keys, seesWhole }: ModuleRecord,
+  inDependency: boolean,
+): string {
   const answers = [...keys, ...(seesWhole ? exposure.publicKeys() : [])].map((key) => {
     const answer = exposure.answer(key, inDependency)
     if (answer.kind === 'runtime') return [key, answer.kind, exposure.runtimeUrl]

@@ -1,5 +1,3 @@
-import { createRequire } from 'node:module'
-import path from 'node:path'
 import type { Compiler } from 'webpack'
 import { fault, isError, type Diagnostic } from '../../diagnostics/diagnostic'
 import { EnvbakeError } from '../../diagnostics/error'
@@ -8,24 +6,7 @@ import { inlinedValue } from '../../expose/exposure'
 import { literal } from '../../expose/literal'
 import type { Environment } from '../../load'
 import { checkNodeEnv, writeTypes } from '../session'
-
-type Webpack = Compiler['webpack']
-
-const OLDEST_MINOR = 80
-
-/** Before 5.1 a compiler does not name its webpack, so this finds the package that its class came from. */
-export function webpackOf(compiler: Compiler): Webpack {
-  if (compiler.webpack) return compiler.webpack
-  const owner = Object.values(require.cache).find((module) => module?.exports === compiler.constructor)
-  return (
-    owner ? createRequire(owner.filename)('..') : createRequire(path.join(compiler.context, 'x'))('webpack')
-  ) as Webpack
-}
-
-export function hasParserHooks({ version }: Webpack): boolean {
-  const [major = 0, minor = 0] = String(version).split('.').map(Number)
-  return major > 5 || (major === 5 && minor >= OLDEST_MINOR)
-}
+import { hasParserHooks, OLDEST_MINOR, webpackOf } from './version'
 
 /** Without the parser we cannot know what the code reads, and must not pretend to guard it. */
 function refuseMore({ settings, variables }: Environment, reason: string): Diagnostic[] {

@@ -6,7 +6,7 @@ import { isDependency } from '../reads/findings'
 import { lowerBound, offsetsOf, wordPattern } from '../reads/text-search'
 import { recordSimpleReads } from './module-record'
 import { WITHOUT_OBJECTS, type IdSyntax, type IdTree } from './program-tap'
-import type { Substitution } from './substitution'
+import type { Evaluated, Substitution } from './substitution'
 
 /** Before the taps for all other modules, which make an object of each node that they get. */
 const EARLIEST = { ...WITHOUT_OBJECTS, stage: -501 }
@@ -62,7 +62,7 @@ export class SimpleReads {
     }
     recordSimpleReads(parser.state, exposure, [...new Set(reads.values())])
     if (this.values.size === 0) return true
-    if (!this.isTapped) this.tap()
+    if (!this.isTapped) this.tap(program)
     this.tree = tree
     return true
   }
@@ -71,8 +71,10 @@ export class SimpleReads {
     this.tree = undefined
   }
 
-  private tap(): void {
+  private tap(program: number): void {
     const { parser, substitution } = this
+    // webpack does not export the class, but gives an instance for any node.
+    const Evaluation = parser.evaluateExpression(program as never).constructor as new () => Evaluated
     const whenOurs =
       (handle: (answer: Answer & { kind: 'value' }, node: number, tree: IdTree) => unknown) =>
       (tree: IdTree, node: number): unknown => {
@@ -80,8 +82,9 @@ export class SimpleReads {
         return answer && handle(answer, node, tree)
       }
     const replace = whenOurs(({ code }, node) => substitution.replace(parser, node, code))
+    // What DefinePlugin would make of the text, without the cost of parsing its literal.
     const evaluate = whenOurs(({ value }, node, tree) =>
-      substitution.evaluateText(parser, value as string, tree.range(node)),
+      new Evaluation().setString(value as string).setRange(tree.range(node)),
     )
     const { expressionMemberChain, evaluate: evaluation } = parser.hooks
     expressionMemberChain.for(this.exposure.prefix.root[0]!).tap(EARLIEST, replace as never)

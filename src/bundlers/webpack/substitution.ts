@@ -1,7 +1,7 @@
 import type { Compiler, DefinePlugin, javascript } from 'webpack'
 
 type Parser = javascript.JavascriptParser
-type Evaluated = ReturnType<Parser['evaluateExpression']>
+export type Evaluated = ReturnType<Parser['evaluateExpression']>
 
 /** Raise it when the code that we write changes, so that no cache keeps the old code. */
 const OUTPUT_VERSION = 1
@@ -14,7 +14,6 @@ const OUTPUT_VERSION = 1
 export class Substitution {
   private code = 'undefined'
   private key = ''
-  private Evaluation?: new () => Evaluated
   private readonly definitions: DefinePlugin['definitions'] = {}
 
   constructor(private readonly compiler: Compiler) {
@@ -50,13 +49,6 @@ export class Substitution {
     this.with(code, () => parser.hooks.expression.get(this.key)!.call(node as never))
     parser.scope.inShorthand = inShorthand
     return true
-  }
-
-  /** What DefinePlugin would make of a string, without the cost of parsing its literal. */
-  evaluateText(parser: Parser, text: string, range: [number, number]): Evaluated {
-    // webpack does not export the class.
-    this.Evaluation ??= parser.evaluate('0').constructor as new () => Evaluated
-    return new this.Evaluation().setString(text).setRange(range)
   }
 
   evaluate(parser: Parser, node: object, code: string): Evaluated | undefined {
