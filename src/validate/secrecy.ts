@@ -1,3 +1,4 @@
+import { looksLikeCredential } from '../diagnostics/credentials'
 import { advice, fault, type Diagnostic } from '../diagnostics/diagnostic'
 import { maskSecrets } from '../diagnostics/mask'
 import { findNearest } from '../diagnostics/nearest'
@@ -14,7 +15,8 @@ interface Known extends Pick<Scope, 'settings' | 'system'> {
   declarations: Declarations
 }
 
-const SHORTEST_OVERRIDDEN = 12
+/** Shorter overridden values and JSON members are stand-ins such as "postgres". */
+const SHORTEST_PART = 12
 
 export function refuseRuntimeSecrets({ settings, variables, declarations }: Known): Diagnostic[] {
   const names = new Set([
@@ -48,6 +50,22 @@ export function warnOfMistypedSecrets({ settings, system, variables, declaration
   })
 }
 
+/** The passwords and keys inside a secret that is JSON. A bundler prints an imported JSON file in its own way. */
+function credentialsIn(secret: string): string[] {
+  if (!/^\s*[[{]/.test(secret)) return []
+  const found: string[] = []
+  try {
+    JSON.parse(secret, (key, value: unknown) => {
+      if (typeof value === 'string' && value.length >= SHORTEST_PART && looksLikeCredential(key))
+        found.push(value)
+      return value
+    })
+  } catch {
+    // It is no JSON, and is looked for as a whole.
+  }
+  return found
+}
+
 /**
  * Every text that must stay out of a browser's files. Every secret variable is among `candidates`, and
  * `pieces` are the secrets that went into values.
@@ -61,10 +79,10 @@ export function collectSecrets(
   for (const { name, value, secret, definition } of candidates) {
     if (!secret) continue
     secrets.set(value, secret)
-    // A copied .env also holds the values that are overridden. Short ones are stand-ins such as "postgres".
+    // A copied .env also holds the values that are overridden.
     for (let lower = definition.below; lower && settings.isSecret(name); lower = lower.below) {
       const text = lower.layer === 'schema default' ? undefined : plainText(lower)
-      if (text && text.length >= SHORTEST_OVERRIDDEN) secrets.set(text, [name])
+      if (text && text.length >= SHORTEST_PART) secrets.set(text, [name])
     }
   }
   // Another plugin may inline the shell, whatever `systemvars` says.
@@ -73,11 +91,14 @@ export function collectSecrets(
     const value = secret && system[name]
     if (value && !secrets.has(value)) secrets.set(value, secret)
   }
+  const members = [...secrets].flatMap(([value, secret]) =>
+    credentialsIn(value).map((one) => [one, secret] as const),
+  )
+  const parts = [...pieces, ...members]
   const published =
-    pieces.size > 0 ? [...variables.values()].filter(({ name }) => settings.isPublic(name)) : []
-  for (const [piece, secret] of pieces) {
-    if (!secrets.has(piece) && !published.some(({ value }) => value.includes(piece)))
-      secrets.set(piece, secret)
+    parts.length > 0 ? [...variables.values()].filter(({ name }) => settings.isPublic(name)) : []
+  for (const [part, secret] of parts) {
+    if (!secrets.has(part) && !published.some(({ value }) => value.includes(part))) secrets.set(part, secret)
   }
   return secrets
 }

@@ -77,6 +77,19 @@ describe.each(HOSTS)('%s', (host) => {
     )
   })
 
+  test('the credentials in a JSON secret are found in any layout, and its other members are not', async () => {
+    const account = { endpoint: 'https://id.example.com/token', auth: [{ clientSecret: 'member-71qZ-0042' }] }
+    const spec = { files: { '.env': `DB_ACCOUNT='${JSON.stringify(account)}'` }, mode: 'production', options }
+    const leaked = await build(
+      { ...spec, source: `globalThis.a = ${JSON.stringify(account, null, 2)}` },
+      host,
+    )
+    expect(leaked.errors).toContain('holds the secret DB_ACCOUNT')
+    expect(leaked.errors + leaked.output).not.toContain('71qZ')
+    const harmless = await build({ ...spec, source: `globalThis.result = "${account.endpoint}"` }, host)
+    expect(harmless.run()).toBe(account.endpoint)
+  })
+
   test('a credential-like name warns unless it is public, and publishable keys do not', async () => {
     const names = ['CLIENT_SECRET', 'APP_TOKEN', 'STRIPE_PUBLISHABLE_KEY', 'MAPS_API_KEY']
     const spec = {
