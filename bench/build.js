@@ -4,7 +4,7 @@ const path = require('node:path')
 
 const [bundler, variant, cached] = process.argv.slice(2)
 const entry = path.resolve('src/index.js')
-const dist = path.resolve('dist')
+const dist = path.resolve(`dist-${variant}`)
 const OPTIONS = { envbake: {}, guarded: { strict: true, secret: ['KEY_*'] } }[variant]
 
 function definitions() {
@@ -81,6 +81,8 @@ const BUILDS = {
   },
 }
 
-BUILDS[bundler]().then(() =>
-  console.log(JSON.stringify({ ms: performance.now(), kilobytes: process.resourceUsage().maxRSS })),
-)
+BUILDS[bundler]().then(() => {
+  const ms = performance.now()
+  const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage()
+  console.log(JSON.stringify({ ms, cpu: userCPUTime + systemCPUTime, kilobytes: maxRSS }))
+})

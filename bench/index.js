@@ -1,11 +1,11 @@
-// Usage: npm run bench -- [start-up] [cold] [cached] [bundlers] [ssm] [--rounds N]
+// Usage: npm run bench -- [start-up] [cold] [cold-cpu] [cached] [bundlers] [ssm] [--rounds N]
 const assert = require('node:assert/strict')
 const { execFileSync } = require('node:child_process')
 const fs = require('node:fs')
 const os = require('node:os')
 const path = require('node:path')
 const { parseArgs } = require('node:util')
-const { interleave, milliseconds, printTable, ratio, runScript } = require('./measure')
+const { interleave, milliseconds, printHead, printRow, ratio, runScript, sideBySide } = require('./measure')
 const { createProject, valueOf } = require('./project')
 
 const { values: flags, positionals } = parseArgs({
@@ -15,106 +15,119 @@ const { values: flags, positionals } = parseArgs({
 const rounds = (usual) => Number(flags.rounds ?? usual)
 const SIZES = [1000, 10_000].flatMap((modules) => [100, 10_000].map((variables) => [modules, variables]))
 
-function withProject(modules, variables, work) {
+const COLD_COLUMNS = {
+  envbake: 'envbake',
+  guarded: 'with `strict` and 50 secrets',
+  'dotenv-webpack': 'dotenv-webpack',
+  'built-in': "webpack's `dotenv`",
+}
+const COLD = Object.keys(COLD_COLUMNS)
+
+async function withProject(modules, variables, work) {
   const { dir, remove } = createProject(modules, variables)
   try {
-    return work(dir)
+    return await work(dir)
   } finally {
     remove()
   }
 }
 
 /** The output is checked, so that a build that does nothing cannot pass for a fast one. */
-function build(dir, bundler, variant, ...more) {
-  fs.rmSync(path.join(dir, 'dist'), { recursive: true, force: true })
-  const sample = runScript('build.js', [bundler, variant, ...more], dir)
-  const hasValue = fs.readFileSync(path.join(dir, 'dist/main.js'), 'utf8').includes(valueOf(1))
+async function build(dir, bundler, variant, ...more) {
+  const dist = path.join(dir, `dist-${variant}`)
+  fs.rmSync(dist, { recursive: true, force: true })
+  const sample = await runScript('build.js', [bundler, variant, ...more], dir)
+  const hasValue = fs.readFileSync(path.join(dist, 'main.js'), 'utf8').includes(valueOf(1))
   assert.equal(hasValue, variant !== 'none' && variant !== 'empty', `${bundler} ${variant}`)
   return sample
 }
 
+const buildCold = (schedule, modules, variables, count) =>
+  withProject(modules, variables, (dir) =>
+    schedule(['none', ...COLD], count, (variant) => build(dir, 'webpack', variant)),
+  )
+
 const PARTS = {
-  'start-up'() {
-    const samples = withProject(0, 100, (dir) =>
+  async 'start-up'() {
+    const samples = await withProject(0, 100, (dir) =>
       interleave(['dotenv-webpack', 'envbake'], rounds(41), (name) => runScript('start-up.js', [name], dir)),
     )
-    const row = [
+    printHead('Start-up', ['dotenv-webpack', 'envbake', 'ratio'])
+    printRow([
       milliseconds(samples['dotenv-webpack']),
       milliseconds(samples.envbake),
       ratio(samples, 'envbake', 'dotenv-webpack'),
-    ]
-    printTable('Start-up', ['dotenv-webpack', 'envbake', 'ratio'], [row])
+    ])
   },
 
-  cold() {
-    const others = ['envbake', 'guarded', 'dotenv-webpack', 'built-in']
-    const rows = SIZES.map(([modules, variables]) => {
-      const count = rounds(modules > 1000 ? 11 : 31)
-      const samples = withProject(modules, variables, (dir) =>
-        interleave(['none', ...others], count, (variant) => build(dir, 'webpack', variant)),
-      )
-      const cell = (variant) =>
-        `${ratio(samples, variant, 'none')}, ${ratio(samples, variant, 'none', 'kilobytes')}`
-      return [modules, variables, milliseconds(samples.none), ...others.map(cell)]
-    })
-    const head = [
+  async cold() {
+    printHead('Cold build: time, peak memory', [
       'modules',
       'variables',
       'no plugin',
-      'envbake',
-      'with `strict` and 50 secrets',
-      'dotenv-webpack',
-      "webpack's `dotenv`",
-    ]
-    printTable('Cold build: time, peak memory', head, rows)
+      ...Object.values(COLD_COLUMNS),
+    ])
+    for (const [modules, variables] of SIZES) {
+      const samples = await buildCold(interleave, modules, variables, rounds(modules > 1000 ? 21 : 101))
+      const cell = (variant) =>
+        `${ratio(samples, variant, 'none')}, ${ratio(samples, variant, 'none', 'kilobytes')}`
+      printRow([modules, variables, milliseconds(samples.none), ...COLD.map(cell)])
+    }
   },
 
-  cached() {
+  async 'cold-cpu'() {
+    printHead('Cold build: CPU time', ['modules', 'variables', ...Object.values(COLD_COLUMNS)])
+    for (const [modules, variables] of SIZES) {
+      const samples = await buildCold(sideBySide, modules, variables, rounds(modules > 1000 ? 11 : 41))
+      printRow([modules, variables, ...COLD.map((variant) => ratio(samples, variant, 'none', 'cpu', 3))])
+    }
+  },
+
+  async cached() {
     const peers = ['dotenv-webpack', 'built-in']
-    // A peer's build of 10,000 modules takes over a minute, so that size gets one row and one round.
-    const rows = SIZES.slice(0, 3).map(([modules, variables]) => {
-      const samples = withProject(modules, variables, (dir) => {
-        const original = fs.readFileSync(path.join(dir, '.env'), 'utf8')
-        return interleave(['envbake', ...peers, 'none'], rounds(modules > 1000 ? 1 : 3), (variant, round) => {
-          fs.writeFileSync(path.join(dir, '.env'), `${original}APP_NEW_${round}=1\n`)
-          return build(dir, 'webpack', variant, 'cached')
-        })
-      })
-      const cells = peers.map((peer) => ratio(samples, 'envbake', peer))
-      return [
-        modules,
-        variables,
-        milliseconds(samples.envbake),
-        ...cells,
-        ratio(samples, 'none', 'dotenv-webpack'),
-      ]
-    })
-    const head = [
+    printHead('Cached build after one new variable', [
       'modules',
       'variables',
       'envbake',
       'against dotenv-webpack',
       "against webpack's `dotenv`",
       'floor: no plugin against dotenv-webpack',
-    ]
-    printTable('Cached build after one new variable', head, rows)
+    ])
+    for (const [modules, variables] of SIZES) {
+      const samples = await withProject(modules, variables, (dir) => {
+        const original = fs.readFileSync(path.join(dir, '.env'), 'utf8')
+        // A peer takes half a minute for 10,000 modules.
+        return interleave(
+          ['envbake', ...peers, 'none'],
+          rounds(modules > 1000 ? 1 : 11),
+          (variant, round) => {
+            fs.writeFileSync(path.join(dir, '.env'), `${original}APP_NEW_${round}=1\n`)
+            return build(dir, 'webpack', variant, 'cached')
+          },
+        )
+      })
+      const cells = peers.map((peer) => ratio(samples, 'envbake', peer))
+      printRow([
+        modules,
+        variables,
+        milliseconds(samples.envbake),
+        ...cells,
+        ratio(samples, 'none', 'dotenv-webpack'),
+      ])
+    }
   },
 
-  bundlers() {
+  async bundlers() {
+    printHead('Other bundlers', ['bundler', 'modules', 'its `define`', 'envbake', 'floor: an empty plugin'])
     // One Rollup build of 10,000 modules takes most of a minute, with or without us.
     const sizes = { rspack: 10_000, vite: 10_000, esbuild: 10_000, rollup: 1000 }
-    const rows = Object.entries(sizes).map(([bundler, modules]) => {
-      const samples = withProject(modules, 100, (dir) =>
-        interleave(['define', 'envbake', 'empty'], rounds(7), (variant) => build(dir, bundler, variant)),
+    for (const [bundler, modules] of Object.entries(sizes)) {
+      const samples = await withProject(modules, 100, (dir) =>
+        interleave(['define', 'envbake', 'empty'], rounds(11), (variant) => build(dir, bundler, variant)),
       )
       const ratios = ['envbake', 'empty'].map((variant) => ratio(samples, variant, 'define'))
-      return [bundler, modules, milliseconds(samples.define), ...ratios]
-    })
-    printTable(
-      'Other bundlers',
-      ['bundler', 'modules', 'its `define`', 'envbake', 'floor: an empty plugin'],
-      rows,
-    )
+      printRow([bundler, modules, milliseconds(samples.define), ...ratios])
+    }
   },
 
   ssm() {
@@ -129,4 +142,7 @@ if (unknown.length > 0) {
   process.exit(2)
 }
 console.log(`Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0].model}`)
-for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) PARTS[name]()
+async function run(names) {
+  for (const name of names) await PARTS[name]()
+}
+run(positionals.length > 0 ? positionals : Object.keys(PARTS))

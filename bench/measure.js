@@ -1,47 +1,61 @@
-const { execFileSync } = require('node:child_process')
+const { execFile } = require('node:child_process')
 const path = require('node:path')
+const { promisify } = require('node:util')
 
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[Math.floor(numbers.length / 2)]
 
 /** Runs one of this folder's scripts in a process of its own, and gives the figures that it prints. */
-function runScript(script, args, cwd) {
-  const printed = execFileSync(process.execPath, [path.join(__dirname, script), ...args], {
+async function runScript(script, args, cwd) {
+  const { stdout } = await promisify(execFile)(process.execPath, [path.join(__dirname, script), ...args], {
     cwd,
-    encoding: 'utf8',
   })
-  return JSON.parse(printed.trim().split('\n').at(-1))
+  return JSON.parse(stdout.trim().split('\n').at(-1))
 }
 
 /** Samples by variant. The order rotates from round to round, and a first round warms up. */
-function interleave(variants, rounds, measure) {
+async function collect(variants, rounds, runRound) {
   const samples = Object.fromEntries(variants.map((variant) => [variant, []]))
   for (let round = 0; round <= rounds; round++) {
-    for (let step = 0; step < variants.length; step++) {
-      const variant = variants[(round + step) % variants.length]
-      const sample = measure(variant, round)
-      if (round > 0) samples[variant].push(sample)
-    }
+    const order = variants.map((_, step) => variants[(round + step) % variants.length])
+    const results = await runRound(order, round)
+    if (round > 0) order.forEach((variant, step) => samples[variant].push(results[step]))
   }
   return samples
 }
 
-/** The median of the rounds' ratios, with their middle half for the time. */
-function ratio(samples, variant, base, field = 'ms') {
+/** The variants take turns, each with the machine to itself. */
+const interleave = (variants, rounds, measure) =>
+  collect(variants, rounds, async (order, round) => {
+    const results = []
+    for (const variant of order) results.push(await measure(variant, round))
+    return results
+  })
+
+/** The variants run at once, so a slow spell of the machine hits all alike. Only their CPU times compare. */
+const sideBySide = (variants, rounds, measure) =>
+  collect(variants, rounds, (order) => Promise.all(order.map((variant) => measure(variant))))
+
+/** The median of the rounds' ratios, and for a time its 95% confidence interval by the sign test. */
+function ratio(samples, variant, base, field = 'ms', digits = 2) {
   const ratios = samples[variant]
     .map((sample, round) => sample[field] / samples[base][round][field])
     .sort((a, b) => a - b)
-  const [low, middle, high] = [0.25, 0.5, 0.75].map((share) =>
-    ratios[Math.floor(ratios.length * share)].toFixed(2),
+  const outside = Math.max(0, Math.floor((ratios.length - 1) / 2 - 0.98 * Math.sqrt(ratios.length)))
+  const [low, middle, high] = [ratios[outside], median(ratios), ratios.at(-1 - outside)].map((one) =>
+    one.toFixed(digits),
   )
-  return field === 'ms' ? `${middle} (${low}–${high})` : middle
+  return field === 'kilobytes' ? middle : `${middle} (${low}–${high})`
 }
 
 const milliseconds = (samples) =>
   `${median(samples.map(({ ms }) => ms)).toFixed(samples[0].ms < 100 ? 1 : 0)} ms`
 
-function printTable(title, head, rows) {
-  const line = (cells) => `| ${cells.join(' | ')} |`
-  console.log([`\n### ${title}\n`, line(head), line(head.map(() => '---')), ...rows.map(line)].join('\n'))
+const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`)
+
+function printHead(title, head) {
+  console.log(`\n### ${title}\n`)
+  printRow(head)
+  printRow(head.map(() => '---'))
 }
 
-module.exports = { interleave, median, milliseconds, printTable, ratio, runScript }
+module.exports = { interleave, median, milliseconds, printHead, printRow, ratio, runScript, sideBySide }

@@ -1,5 +1,5 @@
-// Node spends more time finding and opening forty small files than running them. So the modules that every
-// webpack build needs are joined into chunks, and their files in dist/ hand on to the chunk, which keeps
+// Node spends more time finding and opening forty small files than running them. So the modules that
+// webpack builds need are joined into chunks, and their files in dist/ hand on to the chunk, which keeps
 // each module a single instance for the parts that load later.
 const fs = require('node:fs')
 const path = require('node:path')
