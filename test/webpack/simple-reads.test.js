@@ -117,7 +117,7 @@ test('both ways agree on any mix of reads, options and other definitions', async
       { 'process.env.OTHER': '"1"' },
       { 'process.env.A': '"one"' },
       { 'process.env': { OTHER: '"1"' } },
-      { 'process.env': '{"OTHER":"1"}' },
+      { 'process.env': '({"OTHER":"1"})' },
     ),
     options: fc.constantFrom({}, { convert: 'auto' }, { exclude: ['EMPTY'] }, { runtime: ['QUOTED'] }),
   })
