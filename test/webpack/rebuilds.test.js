@@ -22,6 +22,9 @@ const EDITS = [
   ['B=3\nSHOWN=4', [undefined, '3', '4'], ['all.js']],
 ]
 const cached = (_, dir) => ({ cache: { type: 'filesystem', cacheDirectory: `${dir}/.cache` } })
+const persistent = (_, dir) => ({
+  cache: { type: 'persistent', storage: { type: 'filesystem', directory: `${dir}/.cache` } },
+})
 
 describe.each(['webpack', 'webpack 5.80'])('%s', (host) => {
   test('in watch mode an edit rebuilds exactly its readers', async () => {
@@ -78,6 +81,42 @@ describe.each(['webpack', 'webpack 5.80'])('%s', (host) => {
   })
 })
 
+describe.each(['webpack', 'webpack 5.80', 'rspack'])(
+  'what a module exports follows an edit on %s',
+  (host) => {
+    const exporting = {
+      source:
+        'import { A, ON, B } from "./barrel.js"; import * as old from "./old.js"; globalThis.result = [A, ON ? "on" : "off", B, { ...old }.two]',
+      files: {
+        '.env': 'A=one',
+        'src/barrel.js': 'export * from "./simple.js"; export { B } from "./other.js"',
+        'src/simple.js': 'export const A = process.env.A, ON = process.env.A === "one"',
+        'src/other.js': 'export const B = process.env["A"]',
+        'src/old.js': 'exports.__esModule = true; if (process.env.A === "two") exports.two = 2',
+      },
+      mode: 'production',
+    }
+    const EXPECTED = [
+      ['one', 'on', 'one', undefined],
+      ['two', 'off', 'two', 2],
+    ]
+
+    test('in watch mode', async () => {
+      const watcher = watch({ ...exporting, config: { cache: true } }, host)
+      expect([(await watcher.next()).run(), (await watcher.next({ '.env': 'A=two' })).run()]).toEqual(
+        EXPECTED,
+      )
+    })
+
+    test('under the cache on disk', async () => {
+      const spec = { ...exporting, config: host === 'rspack' ? persistent : cached }
+      const first = await build(spec, host)
+      fs.writeFileSync('.env', 'A=two')
+      expect([first.run(), (await build({ ...spec, dir: first.dir }, host)).run()]).toEqual(EXPECTED)
+    })
+  },
+)
+
 test('a warning is not repeated for every rebuild', async () => {
   const watcher = watch({ source: '' })
   expect((await watcher.next()).printed).toEqual(['Failed to load ./.env.'])
@@ -96,11 +135,12 @@ test('a watching build with an unreadable example file emits no value', async ()
 })
 
 test("Rspack's persistent cache is never stale", async () => {
-  const config = (_, dir) => ({
-    cache: { type: 'persistent', storage: { type: 'filesystem', directory: `${dir}/.cache` } },
-  })
-  const { dir } = await build({ ...app, config }, 'rspack')
+  const { dir } = await build({ ...app, config: persistent }, 'rspack')
   expect(fs.existsSync('.cache')).toBe(true)
   writeFiles(dir, { '.env': 'B=2' })
-  expect((await build({ ...app, config, dir }, 'rspack')).run()).toEqual([undefined, '2', undefined])
+  expect((await build({ ...app, config: persistent, dir }, 'rspack')).run()).toEqual([
+    undefined,
+    '2',
+    undefined,
+  ])
 })

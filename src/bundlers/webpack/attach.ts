@@ -5,7 +5,7 @@ import { judgeFindings } from '../reads/findings'
 import { createTextTest } from '../reads/text-search'
 import type { Node } from '../reads/tree'
 import type { Build } from './build'
-import { isOutdated, recordsOf } from './module-record'
+import { addAnswersToHash, isOutdated, recordsOf } from './module-record'
 import type { ParserHooks } from './parser-hooks'
 import { idSyntaxOf, tapProgram, type IdTree } from './program-tap'
 import { allowsSimpleReads, SimpleReads } from './simple-reads'
@@ -115,8 +115,9 @@ export function attachToWebpack(build: Build): void {
         )
     }
     compiler.webpack.NormalModule.getCompilationHooks(compilation).needBuild.tap('envbake', (module) =>
-      isOutdated(module, exposures) ? true : (undefined as never),
+      isOutdated(compilation, module, exposures) ? true : (undefined as never),
     )
+    compilation.hooks.succeedModule.tap('envbake', addAnswersToHash)
     compilation.hooks.finishModules.tap('envbake', () => reportReads(build, compilation, exposures))
   })
 }

@@ -1,16 +1,14 @@
-import type { Module, NormalModule, ParserState } from 'webpack'
+import type { Compilation, Module, NormalModule, ParserState } from 'webpack'
 import type { Exposure } from '../../expose/exposure'
 import { isDependency, type Finding } from '../reads/findings'
 import { isOpen, sitesOf, type Use } from '../reads/uses'
 
-/** What one module asked of one policy. webpack caches it with the module, so on disk it holds no value. */
+/** What one module asked of one policy. webpack caches it with the module, so it holds no value. */
 export interface ModuleRecord {
   /** Every key that the module names, unset ones and those in dead branches too. */
   keys: string[]
   seesWhole: boolean
-  /** Whether the cache is on disk. */
-  isStored: boolean
-  /** The answers that went into the module's code, hashed if they are stored. */
+  /** A hash of the answers that went into the module's code. */
   fingerprint: string
   /** Absent for simple reads. Once there is something to say of one, its module is built again. */
   findings?: Finding[]
@@ -46,26 +44,31 @@ function describeAnswers(
   return JSON.stringify([exposure.isStubbed, answers, embedded, dotted])
 }
 
-function fingerprint(module: NormalModule, exposure: Exposure, record: ModuleRecord): string {
+function fingerprint(
+  compilation: Compilation,
+  module: NormalModule,
+  exposure: Exposure,
+  record: ModuleRecord,
+): string {
   const inDependency = isDependency(module.resource)
-  const text = record.findings
-    ? describeAnswers(exposure, record, inDependency)
-    : describeSimpleAnswers(exposure, record.keys, inDependency)
-  if (!record.isStored) return text
-  const { createHash } = require('node:crypto') as typeof import('node:crypto')
-  return createHash('sha256').update(text).digest('base64')
+  const hash = compilation.compiler.webpack.util.createHash(compilation.outputOptions.hashFunction)
+  hash.update(
+    record.findings
+      ? describeAnswers(exposure, record, inDependency)
+      : describeSimpleAnswers(exposure, record.keys, inDependency),
+  )
+  return hash.digest('hex')
 }
 
 function store(
-  { module, options: { cache } }: ParserState,
+  { compilation, module }: ParserState,
   exposure: Exposure,
   keys: string[],
   seesWhole: boolean,
   findings?: Finding[],
 ): void {
-  const isStored = cache !== false && cache.type === 'filesystem'
-  const record = { keys, seesWhole, isStored, fingerprint: '', findings }
-  record.fingerprint = fingerprint(module, exposure, record)
+  const record = { keys, seesWhole, fingerprint: '', findings }
+  record.fingerprint = fingerprint(compilation, module, exposure, record)
   const records = (module.buildInfo!.envbake ??= {}) as Records
   records[exposure.prefix.text] = record
 }
@@ -84,12 +87,26 @@ export function recordSimpleReads(state: ParserState, exposure: Exposure, keys: 
   if (keys.length > 0) store(state, exposure, keys, false)
 }
 
+/**
+ * webpack caches what a module exports, inlined constants included, under a hash of its source alone.
+ * Without the answers in that hash, `export const A = process.env.A` would keep its old value in importers.
+ */
+export function addAnswersToHash(module: Module): void {
+  const records = recordsOf(module)
+  if (!records || typeof module.buildInfo!.hash !== 'string') return
+  for (const record of Object.values(records)) module.buildInfo!.hash += record.fingerprint
+}
+
 /** Whether a cached module would now get other answers. */
-export function isOutdated(module: NormalModule, exposures: readonly Exposure[]): boolean {
+export function isOutdated(
+  compilation: Compilation,
+  module: NormalModule,
+  exposures: readonly Exposure[],
+): boolean {
   const records = recordsOf(module)
   if (!records) return false
   return exposures.some((exposure) => {
     const record = records[exposure.prefix.text]
-    return record !== undefined && record.fingerprint !== fingerprint(module, exposure, record)
+    return record !== undefined && record.fingerprint !== fingerprint(compilation, module, exposure, record)
   })
 }
