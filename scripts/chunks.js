@@ -11,7 +11,7 @@ const dist = path.join(__dirname, '../dist')
 /** Each chunk has these modules and all that they import. What they `require` stays lazy. */
 const CHUNKS = {
   core: ['bundlers/webpack/plugin'],
-  webpack: ['bundlers/webpack/apply', 'validate/secrecy'],
+  webpack: ['bundlers/webpack/apply', 'validate/secret-texts'],
   finder: ['bundlers/webpack/parser-hooks'],
 }
 

@@ -63,6 +63,9 @@ export interface Environment extends Omit<Scope, 'report'> {
 const secrecy = (): typeof import('./validate/secrecy') =>
   require('./validate/secrecy') as typeof import('./validate/secrecy')
 
+const secretTexts = (): typeof import('./validate/secret-texts') =>
+  require('./validate/secret-texts') as typeof import('./validate/secret-texts')
+
 class Load implements Scope {
   readonly system
   readonly files
@@ -261,7 +264,7 @@ class Load implements Scope {
     const { settings, system, files, definitions, variables, declarations, locked } = this
     const isWhole = this.context.until === undefined
     const secrets = isWhole
-      ? secrecy().collectSecrets(this, variables.made(), this.resolver?.secretPieces)
+      ? secretTexts().collectSecrets(this, this.resolver?.secretPieces)
       : new Map<string, Secrecy>()
     let diagnostics = [...this.diagnostics]
     if (settings.options.strict) diagnostics = diagnostics.map(escalateDamage)

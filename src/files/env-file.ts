@@ -9,6 +9,8 @@ export interface Entry {
   value: string
   quote: Quote
   place: Place
+  /** The values of earlier lines with this name. */
+  lost?: string[]
 }
 
 export interface EnvFile {
@@ -34,10 +36,12 @@ export function parseEnvFile(text: string, file: string, role: 'values' | 'names
   const ordinary = readOrdinaryLines(text, file)
   if (ordinary) return { entries: ordinary, diagnostics: [] }
 
-  const values = (require('dotenv') as typeof import('dotenv')).parse(text, { fast: true })
+  const { parse } = require('dotenv') as typeof import('dotenv')
+  const values = parse(text, { fast: true })
   const { checkIgnoredLine, checkValue } = require('./damage') as typeof import('./damage')
   const { indexLines } = require('./line-index') as typeof import('./line-index')
   const entries = new Map<string, Entry>()
+  const lastWritten = new Map<string, string>()
   const diagnostics: Diagnostic[] = []
   const note = (found: Diagnostic | undefined): void => {
     if (!found || (role === 'names' && !LOSES_A_NAME.has(found.code))) return
@@ -53,9 +57,13 @@ export function parseEnvFile(text: string, file: string, role: 'values' | 'names
     if (line.kind === 'other') note(checkIgnoredLine(line.written, place))
     if (line.kind !== 'assignment') continue
     const { name, quote } = line
-    note(checkName(name, entries.get(name), place))
+    const earlier = entries.get(name)
+    note(checkName(name, earlier, place))
     note(checkValue(line, place))
-    entries.set(name, { name, value: values[name]!, quote, place })
+    const lost = earlier && (earlier.lost ?? [])
+    lost?.push(parse(`A=${lastWritten.get(name)}`, { fast: true }).A!)
+    lastWritten.set(name, line.written)
+    entries.set(name, { name, value: values[name]!, quote, place, lost })
     if (entries.size > LIMITS.variablesPerFile) {
       const message = `The file has more than ${LIMITS.variablesPerFile} variables.`
       fail('file-too-large', message, 'Check that the path names the right file.', place)

@@ -16,6 +16,8 @@ export interface Definition {
   inline?: { value: unknown }
   /** The definition that this one overrides. */
   below?: Definition
+  /** The values of earlier lines with this name in the same file. */
+  lost?: readonly string[]
 }
 
 /** The winning definition of each variable. */

@@ -49,8 +49,8 @@ export function toLayer(definitions: readonly Definition[]): DefinitionLayer {
 }
 
 function parseLayer(text: string, file: string, scope: Scope, { parse }: FileOverrides): DefinitionLayer {
-  const define = ({ name, value, quote, place }: Entry): Definition => {
-    return { name, layer: 'file', node: textOrValue(value, scope), quote, place, below: undefined }
+  const define = ({ name, value, quote, place, lost }: Entry): Definition => {
+    return { name, layer: 'file', node: textOrValue(value, scope), quote, place, below: undefined, lost }
   }
   if (parse) {
     const parsed = Object.entries(parse(file))

@@ -120,6 +120,35 @@ describe.each(HOSTS)('%s', (host) => {
   })
 })
 
+describe('a copied env file', () => {
+  const WORDS = 'correct-horse-71qZ'
+  const copy = async (files, more) => {
+    const Copy = native.require('copy-webpack-plugin')
+    const plugins = [new Copy({ patterns: [{ from: '.env', to: 'copy.txt' }] })]
+    return build({ files, options: { ...options, cascade: true, ...more }, config: { plugins } })
+  }
+
+  test.each([
+    ['overridden and has a $', `${WORDS}$9`, { '.env.local': 'DB_P=other' }],
+    ['written with an escape', `${WORDS}\\$x`],
+    ['cut short by expansion', `corr$ect-${WORDS}`],
+    ['unset by a stage', WORDS, {}, { stages: { development: { env: { DB_P: null } } } }],
+    ['unset by a fallback', WORDS, { '.env.local': 'DB_P=${env:NOPE, null}' }],
+    ['removed by a transform', WORDS, {}, { transforms: [() => ({})] }],
+    ['set again in the same file', `"${WORDS}" # old\nDB_P=x\nDB_P=y`],
+    ['overridden, among lines that nothing reads', `${WORDS}\nA=1`, { '.env.local': 'B=2\nDB_P=x' }],
+  ])('fails the build with a secret that is %s', async (_, written, others = {}, more = {}) => {
+    const built = await copy({ '.env': `DB_P=${written}`, ...others }, { expand: true, ...more })
+    expect(built.errors).toContain('copy.txt holds the secret DB_P')
+    expect(built.errors + built.warnings + built.output).not.toContain('71qZ')
+  })
+
+  test('passes if it only says where the secret is', async () => {
+    const built = await copy({ '.env': 'DB_P=${env:ELSEWHERE, null}' }, { expand: true })
+    expect([built.errors, built.files['copy.txt']]).toEqual(['', 'DB_P=${env:ELSEWHERE, null}'])
+  })
+})
+
 describe.each(WEBPACKS)('%s', (host) => {
   test.each(['eval', 'eval-source-map', 'inline-source-map'])(
     'the scan sees through the devtool %s',

@@ -1,0 +1,84 @@
+import { looksLikeCredential } from '../diagnostics/credentials'
+import type { LazyMap } from '../files/lazy-map'
+import type { Secrecy } from '../files/nodes'
+import { secrecyOfName } from '../options/settings'
+import { isCiphertext, plainText, type Definition } from '../resolve/definition'
+import type { Scope } from '../resolve/scope'
+import type { Variable } from '../resolve/variable'
+
+/** Whatever has a secret name or a secret value is made by now. */
+interface Loaded extends Pick<Scope, 'settings' | 'system'> {
+  definitions: LazyMap<Definition>
+  variables: LazyMap<Variable>
+}
+
+/** Shorter texts, other than a secret's final value, are stand-ins such as "postgres". */
+const SHORTEST_PART = 12
+/** It says where a secret is, and messages must be able to quote it. */
+const ONLY_A_REFERENCE = /^\$(\w+|\{.*\}|\(.*\))$/s
+
+/** What a copy of the env files would show of a variable: every layer's text, before expansion. */
+function writtenTexts(winner: Definition): string[] {
+  const texts: (string | undefined)[][] = []
+  for (let one: Definition | undefined = winner; one; one = one.below) {
+    if (one.layer === 'schema default') continue
+    const { node, lost = [] } = one
+    const isOpen = node.kind === 'text' && !ONLY_A_REFERENCE.test(node.text)
+    texts.push(
+      [isOpen ? node.text : plainText(one)],
+      lost.filter((text) => !ONLY_A_REFERENCE.test(text) && !isCiphertext(text)),
+    )
+  }
+  return texts.flat().filter((text): text is string => text !== undefined && text.length >= SHORTEST_PART)
+}
+
+/** The passwords and keys inside a secret that is JSON. A bundler prints an imported JSON file in its own way. */
+function credentialsIn(secret: string): string[] {
+  if (!/^\s*[[{]/.test(secret)) return []
+  const found: string[] = []
+  try {
+    JSON.parse(secret, (key, value: unknown) => {
+      if (typeof value === 'string' && value.length >= SHORTEST_PART && looksLikeCredential(key))
+        found.push(value)
+      return value
+    })
+  } catch {
+    // It is no JSON, and is looked for as a whole.
+  }
+  return found
+}
+
+/** Every text that must stay out of a browser's files. `pieces` are the secrets that went into values. */
+export function collectSecrets(
+  { settings, system, definitions, variables }: Loaded,
+  pieces: ReadonlyMap<string, Secrecy> = new Map(),
+): Map<string, Secrecy> {
+  const secrets = new Map<string, Secrecy>()
+  // A later layer may unset a variable, and a transform may remove it or give it a definition of its own.
+  const winners = new Set(definitions.made())
+  for (const { value, secret, definition } of variables.made()) {
+    if (!secret) continue
+    secrets.set(value, secret)
+    winners.add(definition)
+  }
+  for (const winner of winners) {
+    const secret = secrecyOfName(winner.name, settings)
+    if (secret) for (const text of writtenTexts(winner)) if (!secrets.has(text)) secrets.set(text, secret)
+  }
+  // Another plugin may inline the shell, whatever `systemvars` says.
+  for (const name of Object.keys(system)) {
+    const secret = secrecyOfName(name, settings)
+    const value = secret && system[name]
+    if (value && !secrets.has(value)) secrets.set(value, secret)
+  }
+  const members = [...secrets].flatMap(([value, secret]) =>
+    credentialsIn(value).map((one) => [one, secret] as const),
+  )
+  const parts = [...pieces, ...members]
+  const published =
+    parts.length > 0 ? [...variables.values()].filter(({ name }) => settings.isPublic(name)) : []
+  for (const [part, secret] of parts) {
+    if (!secrets.has(part) && !published.some(({ value }) => value.includes(part))) secrets.set(part, secret)
+  }
+  return secrets
+}
