@@ -117,6 +117,60 @@ describe.each(['webpack', 'webpack 5.80', 'rspack'])(
   },
 )
 
+describe.each(['webpack', 'webpack 5.80', 'rspack'])('a module that a loader runs on %s', (host) => {
+  const running = (read) => ({
+    source: 'globalThis.result = require("./run.js!./ran.js")',
+    files: {
+      '.env': 'A=one',
+      'src/run.js': `exports.pitch = async function () {
+        return 'module.exports = ' + JSON.stringify((await this.importModule(this.resource)).default)
+      }`,
+      'src/ran.js': 'export { default } from "./reader.js"',
+      'src/reader.js': `export default ${read}`,
+    },
+    config: host === 'rspack' ? persistent : cached,
+  })
+
+  test('follows edits and options, and keeps its errors', async () => {
+    const spec = running('process.env.A')
+    const { dir } = await build(spec, host)
+    const again = (file, options) => (fs.writeFileSync('.env', file), build({ ...spec, dir, options }, host))
+    expect((await again('A=two')).run()).toBe('two')
+    expect((await again('A=two', { secret: ['A'] })).errors).toContain('A is secret')
+    expect((await again('', { strict: true })).errors).toContain('Missing environment variable: A')
+    expect((await again('', { strict: true })).errors).toContain('Missing environment variable: A')
+    expect((await again('A=three')).run()).toBe('three')
+  })
+
+  if (host === 'rspack') return
+  test('stays cached if it reads only NODE_ENV, until a file sets that', async () => {
+    const spec = running('process.env.NODE_ENV')
+    const { dir } = await build(spec, host)
+    expect((await build({ ...spec, dir }, host)).rebuilt).toEqual([])
+    fs.writeFileSync('.env', 'NODE_ENV=qa')
+    expect((await build({ ...spec, dir }, host)).run()).toBe('qa')
+  })
+})
+
+test.each(['webpack', 'webpack 5.80'])(
+  'after a blocked build, %s updates the last one written',
+  async (host) => {
+    const config = (webpack) => ({ plugins: [new webpack.HotModuleReplacementPlugin()] })
+    const spec = {
+      source: 'globalThis.a = process.env.A',
+      files: { '.env': 'A=1' },
+      options: { secret: ['KEY'] },
+      config,
+    }
+    const watcher = watch(spec, host)
+    const [, hash] = /\.h = .*"(\w{20})"/.exec((await watcher.next()).output)
+    expect((await watcher.next({ '.env': `A=${CANARY}\nKEY=${CANARY}` })).errors).toContain(
+      'holds the secret',
+    )
+    expect((await watcher.next({ '.env': 'A=good' })).files[`main.${hash}.hot-update.js`]).toContain('"good"')
+  },
+)
+
 test('a warning is not repeated for every rebuild', async () => {
   const watcher = watch({ source: '' })
   expect((await watcher.next()).printed).toEqual(['Failed to load ./.env.'])

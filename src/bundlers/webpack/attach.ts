@@ -5,6 +5,7 @@ import { judgeFindings } from '../reads/findings'
 import { createTextTest } from '../reads/text-search'
 import type { Node } from '../reads/tree'
 import type { Build } from './build'
+import { trackExecutedModules } from './executed-modules'
 import { addAnswersToHash, isOutdated, recordsOf } from './module-record'
 import type { ParserHooks } from './parser-hooks'
 import { idSyntaxOf, tapProgram, type IdTree } from './program-tap'
@@ -118,6 +119,7 @@ export function attachToWebpack(build: Build): void {
       isOutdated(compilation, module, exposures) ? true : (undefined as never),
     )
     compilation.hooks.succeedModule.tap('envbake', addAnswersToHash)
+    trackExecutedModules(compilation, session, exposures)
     compilation.hooks.finishModules.tap('envbake', () => reportReads(build, compilation, exposures))
   })
 }

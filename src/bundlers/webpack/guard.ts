@@ -26,13 +26,18 @@ export function guardOutput(build: Build): void {
     void (findLeaks(compilation).length > 0 && leaking.add(compilation))
   // Before compression, which may replace a file by one that we cannot read.
   const stage = build.compiler.webpack.Compilation.PROCESS_ASSETS_STAGE_OPTIMIZE_TRANSFER - 1
-  hooks.thisCompilation.tap('envbake', (compilation) =>
-    compilation.hooks.processAssets.tap({ name: 'envbake', stage }, () => look(compilation)),
-  )
+  let recordsBefore: object
+  hooks.thisCompilation.tap('envbake', (compilation) => {
+    recordsBefore = { ...build.compiler.records }
+    compilation.hooks.processAssets.tap({ name: 'envbake', stage }, () => look(compilation))
+  })
   // Nothing at all is written, since a compressed copy of a file holds its secret too.
   hooks.shouldEmit.tap({ name: 'envbake', stage: -1 }, (compilation) => {
     if (!leaking.has(compilation)) look(compilation)
-    return leaking.has(compilation) ? false : undefined
+    if (!leaking.has(compilation)) return undefined
+    // The next hot update must start from the last build that pages have.
+    build.compiler.records = recordsBefore as never
+    return false
   })
   // Older plugins add their files as late as this.
   hooks.emit.tap({ name: 'envbake', stage: 1_000_000 }, (compilation) => {
