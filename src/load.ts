@@ -161,7 +161,12 @@ class Load implements Scope {
 
   private *layer(plan: FilePlan): Task<void> {
     const { fileOverrides, realEnvironment, variables } = this.context
-    const { defaults, base, overrides } = readFileLayers(plan, this, fileOverrides)
+    const { defaults, base, overrides, marked } = readFileLayers(plan, this, fileOverrides)
+    for (const source of marked) {
+      const { warnOfUnheededMarks } =
+        require('./validate/annotations') as typeof import('./validate/annotations')
+      warnOfUnheededMarks(source, this.settings).forEach(this.report)
+    }
     const system = realEnvironment || this.settings.options.systemvars ? systemLayer(this) : []
     const engine = this.document.entries.size > 0 || this.settings.options.sources ? this.engine() : undefined
     if (engine) yield* engine.outside.prepare()

@@ -1,4 +1,5 @@
 import { fault, type Diagnostic } from '../diagnostics/diagnostic'
+import { MASK } from '../diagnostics/mask'
 import type { Secrecy } from '../files/nodes'
 import { showSecrecy } from '../resolve/variable'
 import { spellingsOf } from './spellings'
@@ -75,11 +76,12 @@ export class SecretScanner {
       typeof content === 'string'
         ? Buffer.from(content)
         : Buffer.from(content.buffer, content.byteOffset, content.length)
+    const shown = this.find(Buffer.from(name)).size > 0 ? MASK : name
     return Array.from(this.find(bytes), (secret) =>
       fault(
         'secret-in-output',
-        `The output file ${name} holds the secret ${showSecrecy(secret)}, so it is not written.`,
-        'Look for the value in your source, in copied files and in what other plugins define. If it is no secret, list it in `public`.',
+        `The output file ${shown} holds the secret ${showSecrecy(secret)}, so it is not written.`,
+        'Look for the value in your source, in copied files and in what other plugins define. If it is a placeholder, make it empty. If the variable is no secret, list it in `public`.',
       ),
     )
   }

@@ -9,7 +9,7 @@ export interface Entry {
   value: string
   quote: Quote
   place: Place
-  /** The values of earlier lines with this name. */
+  /** What the file says for this name and dotenv drops: the values of earlier lines, and one that `#` cuts. */
   lost?: string[]
 }
 
@@ -60,8 +60,10 @@ export function parseEnvFile(text: string, file: string, role: 'values' | 'names
     const earlier = entries.get(name)
     note(checkName(name, earlier, place))
     note(checkValue(line, place))
-    const lost = earlier && (earlier.lost ?? [])
-    lost?.push(parse(`A=${lastWritten.get(name)}`, { fast: true }).A!)
+    const lost = earlier?.lost ?? []
+    if (earlier) lost.push(parse(`A=${lastWritten.get(name)}`, { fast: true }).A!)
+    const firstWord = quote ? '' : /\S*/.exec(line.written.trimStart())![0]
+    if (firstWord.includes('#')) lost.push(firstWord)
     lastWritten.set(name, line.written)
     entries.set(name, { name, value: values[name]!, quote, place, lost })
     if (entries.size > LIMITS.variablesPerFile) {

@@ -16,7 +16,7 @@ export interface Definition {
   inline?: { value: unknown }
   /** The definition that this one overrides. */
   below?: Definition
-  /** The values of earlier lines with this name in the same file. */
+  /** What its file says for this name, and dotenv drops. */
   lost?: readonly string[]
 }
 

@@ -20,6 +20,8 @@ export interface FileLayers {
   defaults: DefinitionLayer
   base: DefinitionLayer[]
   overrides: DefinitionLayer[]
+  /** The files that have `@sensitive` in them. */
+  marked: { text: string; file: string }[]
 }
 
 export function textOrValue(text: string, { settings }: Scope): Node {
@@ -88,6 +90,7 @@ export function eagerDefinitions(layers: readonly DefinitionLayer[]): Definition
 
 export function readFileLayers(plan: FilePlan, scope: Scope, overrides: FileOverrides = {}): FileLayers {
   const absent: PlannedFile[] = []
+  const marked: FileLayers['marked'] = []
   const read = (planned: PlannedFile, role: 'env' | 'defaults' = 'env'): DefinitionLayer => {
     const text = overrides.read?.(planned.given, role) ?? readEnvText(planned.given, scope)
     if (text === undefined) {
@@ -95,7 +98,9 @@ export function readFileLayers(plan: FilePlan, scope: Scope, overrides: FileOver
       else scope.report(missingFile(planned.given))
       return new Map()
     }
-    return parseLayer(text, path.resolve(scope.settings.dir, planned.given), scope, overrides)
+    const file = path.resolve(scope.settings.dir, planned.given)
+    if (text.includes('@sensitive')) marked.push({ text, file })
+    return parseLayer(text, file, scope, overrides)
   }
 
   const base = plan.base.map((planned) => read(planned))
@@ -106,7 +111,7 @@ export function readFileLayers(plan: FilePlan, scope: Scope, overrides: FileOver
       scope.report(missingFile(planned.given))
   }
   const defaults = plan.defaults ? read({ given: plan.defaults, isOptional: false }, 'defaults') : new Map()
-  return { defaults, base, overrides: higher }
+  return { defaults, base, overrides: higher, marked }
 }
 
 export function systemLayer({ system, settings }: Scope): Definition[] {

@@ -4,7 +4,7 @@ import type { Secrecy } from '../files/nodes'
 import { secrecyOfName } from '../options/settings'
 import { isCiphertext, plainText, type Definition } from '../resolve/definition'
 import type { Scope } from '../resolve/scope'
-import type { Variable } from '../resolve/variable'
+import { showOrigin, type Variable } from '../resolve/variable'
 
 /** Whatever has a secret name or a secret value is made by now. */
 interface Loaded extends Pick<Scope, 'settings' | 'system'> {
@@ -12,34 +12,33 @@ interface Loaded extends Pick<Scope, 'settings' | 'system'> {
   variables: LazyMap<Variable>
 }
 
-/** Shorter texts, other than a secret's final value, are stand-ins such as "postgres". */
+/** Shorter texts, other than the one in force, are stand-ins such as "postgres". */
 const SHORTEST_PART = 12
 /** It says where a secret is, and messages must be able to quote it. */
 const ONLY_A_REFERENCE = /^\$(\w+|\{.*\}|\(.*\))$/s
 
-/** What a copy of the env files would show of a variable: every layer's text, before expansion. */
-function writtenTexts(winner: Definition): string[] {
-  const texts: (string | undefined)[][] = []
-  for (let one: Definition | undefined = winner; one; one = one.below) {
-    if (one.layer === 'schema default') continue
-    const { node, lost = [] } = one
-    const isOpen = node.kind === 'text' && !ONLY_A_REFERENCE.test(node.text)
-    texts.push(
-      [isOpen ? node.text : plainText(one)],
-      lost.filter((text) => !ONLY_A_REFERENCE.test(text) && !isCiphertext(text)),
-    )
-  }
-  return texts.flat().filter((text): text is string => text !== undefined && text.length >= SHORTEST_PART)
+/** What a copy of the env files would show of one definition: its text before expansion, and what dotenv lost. */
+function writtenTexts(definition: Definition, isWinner: boolean): string[] {
+  const { layer, node, lost = [] } = definition
+  if (layer === 'schema default') return []
+  const open = (node.kind === 'text' ? [node.text] : []).filter((text) => !ONLY_A_REFERENCE.test(text))
+  const dropped = lost.filter((text) => !ONLY_A_REFERENCE.test(text) && !isCiphertext(text))
+  const isLong = (text: string): boolean => text.length >= SHORTEST_PART
+  return [
+    ...(isWinner ? open : open.filter(isLong)),
+    ...[plainText(definition) ?? '', ...dropped].filter(isLong),
+  ]
 }
 
 /** The passwords and keys inside a secret that is JSON. A bundler prints an imported JSON file in its own way. */
 function credentialsIn(secret: string): string[] {
   if (!/^\s*[[{]/.test(secret)) return []
   const found: string[] = []
+  // Inside a secret, a key is not the publishable kind unless it says so.
+  const isCredential = (key: string): boolean => looksLikeCredential(key) || /^(?!.*publi).*key$/i.test(key)
   try {
     JSON.parse(secret, (key, value: unknown) => {
-      if (typeof value === 'string' && value.length >= SHORTEST_PART && looksLikeCredential(key))
-        found.push(value)
+      if (typeof value === 'string' && value.length >= SHORTEST_PART && isCredential(key)) found.push(value)
       return value
     })
   } catch {
@@ -62,8 +61,11 @@ export function collectSecrets(
     winners.add(definition)
   }
   for (const winner of winners) {
-    const secret = secrecyOfName(winner.name, settings)
-    if (secret) for (const text of writtenTexts(winner)) if (!secrets.has(text)) secrets.set(text, secret)
+    if (!secrecyOfName(winner.name, settings)) continue
+    for (let one: Definition | undefined = winner; one; one = one.below) {
+      for (const text of writtenTexts(one, one === winner))
+        if (!secrets.has(text)) secrets.set(text, [one.name, showOrigin(one)])
+    }
   }
   // Another plugin may inline the shell, whatever `systemvars` says.
   for (const name of Object.keys(system)) {

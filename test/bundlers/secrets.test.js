@@ -78,7 +78,7 @@ describe.each(HOSTS)('%s', (host) => {
   })
 
   test('the credentials in a JSON secret are found in any layout, and its other members are not', async () => {
-    const account = { endpoint: 'https://id.example.com/token', auth: [{ clientSecret: 'member-71qZ-0042' }] }
+    const account = { endpoint: 'https://id.example.com/token', auth: [{ apiKey: 'member-71qZ-0042' }] }
     const spec = { files: { '.env': `DB_ACCOUNT='${JSON.stringify(account)}'` }, mode: 'production', options }
     const leaked = await build(
       { ...spec, source: `globalThis.a = ${JSON.stringify(account, null, 2)}` },
@@ -120,6 +120,27 @@ describe.each(HOSTS)('%s', (host) => {
   })
 })
 
+test('a file that is named after a secret is not named in the message', async () => {
+  const secret = 'name-71qZ-0042'
+  const config = { output: { filename: `${secret}.js` } }
+  const built = await build({
+    files: { '.env': `DB_P=${secret}` },
+    source: `f("${secret}")`,
+    options,
+    config,
+  })
+  expect(built.errors).toContain('The output file ******** holds the secret DB_P')
+})
+
+test('@sensitive outside the example file warns, unless the variable is guarded', async () => {
+  const marked = { '.env': 'A=1\n# @sensitive\nB=2\nDB_P=3 # @sensitive\n# @sensitive=false\nC=4' }
+  expect((await build({ files: marked, options })).printed).toEqual([
+    expect.stringMatching(/^\.env:3: .*B is not guarded/),
+  ])
+  const copied = { ...marked, '.env.example': marked['.env'] }
+  expect((await build({ files: copied, options: { safe: true } })).printed).toEqual([])
+})
+
 describe('a copied env file', () => {
   const WORDS = 'correct-horse-71qZ'
   const copy = async (files, more) => {
@@ -131,6 +152,8 @@ describe('a copied env file', () => {
   test.each([
     ['overridden and has a $', `${WORDS}$9`, { '.env.local': 'DB_P=other' }],
     ['written with an escape', `${WORDS}\\$x`],
+    ['short, and written with an escape', '71qZ\\$xyz'],
+    ['cut short by a #', `abc#${WORDS}`],
     ['cut short by expansion', `corr$ect-${WORDS}`],
     ['unset by a stage', WORDS, {}, { stages: { development: { env: { DB_P: null } } } }],
     ['unset by a fallback', WORDS, { '.env.local': 'DB_P=${env:NOPE, null}' }],
@@ -141,6 +164,11 @@ describe('a copied env file', () => {
     const built = await copy({ '.env': `DB_P=${written}`, ...others }, { expand: true, ...more })
     expect(built.errors).toContain('copy.txt holds the secret DB_P')
     expect(built.errors + built.warnings + built.output).not.toContain('71qZ')
+  })
+
+  test('is told which line holds an overridden value', async () => {
+    const built = await copy({ '.env': '\nDB_P=your-password-here', '.env.local': 'DB_P=x' })
+    expect(built.errors).toContain('holds the secret DB_P <- .env:2,')
   })
 
   test('passes if it only says where the secret is', async () => {
