@@ -5,7 +5,16 @@ const fs = require('node:fs')
 const os = require('node:os')
 const path = require('node:path')
 const { parseArgs } = require('node:util')
-const { interleave, milliseconds, printHead, printRow, ratio, runScript, sideBySide } = require('./measure')
+const {
+  interleave,
+  milliseconds,
+  pinnedTo,
+  printHead,
+  printRow,
+  ratio,
+  runScript,
+  sideBySide,
+} = require('./measure')
 const { createProject, valueOf } = require('./project')
 
 const { values: flags, positionals } = parseArgs({
@@ -13,7 +22,9 @@ const { values: flags, positionals } = parseArgs({
   options: { rounds: { type: 'string' } },
 })
 const rounds = (usual) => Number(flags.rounds ?? usual)
-const SIZES = [1000, 10_000].flatMap((modules) => [100, 10_000].map((variables) => [modules, variables]))
+const MODULES = [1000, 10_000]
+const VARIABLES = [100, 10_000]
+const SIZES = MODULES.flatMap((modules) => VARIABLES.map((variables) => [modules, variables]))
 
 const COLD_COLUMNS = {
   envbake: 'envbake',
@@ -33,18 +44,18 @@ async function withProject(modules, variables, work) {
 }
 
 /** The output is checked, so that a build that does nothing cannot pass for a fast one. */
-async function build(dir, bundler, variant, ...more) {
+async function build(dir, bundler, variant, { cached, launcher } = {}) {
   const dist = path.join(dir, `dist-${variant}`)
   fs.rmSync(dist, { recursive: true, force: true })
-  const sample = await runScript('build.js', [bundler, variant, ...more], dir)
+  const sample = await runScript('build.js', [bundler, variant, ...(cached ? ['cached'] : [])], dir, launcher)
   const hasValue = fs.readFileSync(path.join(dist, 'main.js'), 'utf8').includes(valueOf(1))
   assert.equal(hasValue, variant !== 'none' && variant !== 'empty', `${bundler} ${variant}`)
   return sample
 }
 
-const buildCold = (schedule, modules, variables, count) =>
+const buildCold = (schedule, modules, variables, count, launcher) =>
   withProject(modules, variables, (dir) =>
-    schedule(['none', ...COLD], count, (variant) => build(dir, 'webpack', variant)),
+    schedule(['none', ...COLD], count, (variant) => build(dir, 'webpack', variant, { launcher })),
   )
 
 const PARTS = {
@@ -68,7 +79,7 @@ const PARTS = {
       ...Object.values(COLD_COLUMNS),
     ])
     for (const [modules, variables] of SIZES) {
-      const samples = await buildCold(interleave, modules, variables, rounds(modules > 1000 ? 21 : 101))
+      const samples = await buildCold(interleave, modules, variables, rounds(modules > 1000 ? 7 : 41))
       const cell = (variant) =>
         `${ratio(samples, variant, 'none')}, ${ratio(samples, variant, 'none', 'kilobytes')}`
       printRow([modules, variables, milliseconds(samples.none), ...COLD.map(cell)])
@@ -77,9 +88,14 @@ const PARTS = {
 
   async 'cold-cpu'() {
     printHead('Cold build: CPU time', ['modules', 'variables', ...Object.values(COLD_COLUMNS)])
-    for (const [modules, variables] of SIZES) {
-      const samples = await buildCold(sideBySide, modules, variables, rounds(modules > 1000 ? 11 : 41))
-      printRow([modules, variables, ...COLD.map((variant) => ratio(samples, variant, 'none', 'cpu', 3))])
+    for (const modules of MODULES) {
+      // Each row has a core of its own, since two cores are never equally fast.
+      const rows = VARIABLES.map(async (variables, core) => {
+        const count = rounds(modules > 1000 ? 13 : 51)
+        const samples = await buildCold(sideBySide, modules, variables, count, pinnedTo(core))
+        return [modules, variables, ...COLD.map((variant) => ratio(samples, variant, 'none', 'cpu', 3))]
+      })
+      for (const row of await Promise.all(rows)) printRow(row)
     }
   },
 
@@ -102,7 +118,7 @@ const PARTS = {
           rounds(modules > 1000 ? 1 : 11),
           (variant, round) => {
             fs.writeFileSync(path.join(dir, '.env'), `${original}APP_NEW_${round}=1\n`)
-            return build(dir, 'webpack', variant, 'cached')
+            return build(dir, 'webpack', variant, { cached: true })
           },
         )
       })

@@ -1,14 +1,19 @@
-const { execFile } = require('node:child_process')
+const { execFile, spawnSync } = require('node:child_process')
 const path = require('node:path')
 const { promisify } = require('node:util')
 
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[Math.floor(numbers.length / 2)]
 
+/** A command that keeps a process to one core, where the system has one. */
+function pinnedTo(core) {
+  const command = ['taskset', '-c', String(core)]
+  return spawnSync(command[0], [...command.slice(1), 'true']).status === 0 ? command : []
+}
+
 /** Runs one of this folder's scripts in a process of its own, and gives the figures that it prints. */
-async function runScript(script, args, cwd) {
-  const { stdout } = await promisify(execFile)(process.execPath, [path.join(__dirname, script), ...args], {
-    cwd,
-  })
+async function runScript(script, args, cwd, launcher = []) {
+  const [command, ...rest] = [...launcher, process.execPath, path.join(__dirname, script), ...args]
+  const { stdout } = await promisify(execFile)(command, rest, { cwd })
   return JSON.parse(stdout.trim().split('\n').at(-1))
 }
 
@@ -58,4 +63,14 @@ function printHead(title, head) {
   printRow(head.map(() => '---'))
 }
 
-module.exports = { interleave, median, milliseconds, printHead, printRow, ratio, runScript, sideBySide }
+module.exports = {
+  interleave,
+  median,
+  milliseconds,
+  pinnedTo,
+  printHead,
+  printRow,
+  ratio,
+  runScript,
+  sideBySide,
+}

@@ -14,6 +14,6 @@ export function parsePrefix(text: string): Prefix {
 }
 
 /** The dotted name of a key, as DefinePlugin and `define` spell it. */
-export function fullName({ root }: Prefix, key: string): string {
-  return [...root, key].join('.')
+export function fullName({ text, lead }: Prefix, key: string): string {
+  return text.slice(0, text.length - lead.length) + key
 }

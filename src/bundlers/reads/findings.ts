@@ -1,4 +1,3 @@
-import path from 'node:path'
 import type { Diagnostic } from '../../diagnostics/diagnostic'
 import type { Exposure } from '../../expose/exposure'
 import type { Read } from '../../expose/policy'
@@ -20,7 +19,7 @@ export interface ModuleText {
 }
 
 export function isDependency(file: string): boolean {
-  return file.replaceAll(path.sep, '/').includes('/node_modules/')
+  return /[\\/]node_modules[\\/]/.test(file)
 }
 
 export function toFindings(
