@@ -24,12 +24,14 @@ export function trackExecutedModules(
     }
   })
 
+  // Listing them asks the disk, so it is done once and not for each run.
+  let presentFiles: string[] | undefined
   const executeModule = compilation.executeModule.bind(compilation)
   compilation.executeModule = (module, options, callback) =>
     executeModule(module, options, (error, result) => {
       if (result && readsOurs.has(result.assets)) {
         if (readsOurs.get(result.assets)) result.cacheable = false
-        result.fileDependencies.addAll(session.presentFiles)
+        result.fileDependencies.addAll((presentFiles ??= session.presentFiles))
         result.missingDependencies.addAll(session.absentFiles)
       }
       callback(error, result)
