@@ -90,7 +90,7 @@ test.each(['webpack', '@rspack/core'])('%s: compilers that share a folder share 
     plugins: [new Dotenv(options)],
   }))
   await new Promise((resolve) => native.require(bundler)(configs, resolve))
-  expect(readFiles('dist')['env.js']).toContain('{"APP_A":"a","APP_B":"b"}')
+  expect(readFiles('dist')['env.js']).toBe('globalThis.__ENVBAKE__ = {"APP_A":"a","APP_B":"b"};\n')
 })
 
 test('a subclass of html-webpack-plugin gets the script too', async () => {

@@ -30,6 +30,8 @@ export class Build {
   runtime = new RuntimeOutput()
   /** That of the last finished compilation. */
   emittedRuntime?: RuntimeOutput
+  /** Whether the scan has found a secret in the latest output, which includes env.js. */
+  isBlocked = false
   readonly siblings = joinBatch(this)
   /** The policies of the compilation that is under way. */
   exposures: readonly Exposure[] = []

@@ -34,7 +34,8 @@ export function guardOutput(build: Build): void {
   // Nothing at all is written, since a compressed copy of a file holds its secret too.
   hooks.shouldEmit.tap({ name: 'envbake', stage: -1 }, (compilation) => {
     if (!leaking.has(compilation)) look(compilation)
-    if (!leaking.has(compilation)) return undefined
+    build.isBlocked = leaking.has(compilation)
+    if (!build.isBlocked) return undefined
     // The next hot update must start from the last build that pages have.
     build.compiler.records = recordsBefore as never
     return false

@@ -1,3 +1,4 @@
+import path from 'node:path'
 import type { Compilation } from 'webpack'
 import { ENV_SCRIPT } from '../../expose/runtime-files'
 import { RuntimeOutput } from '../runtime-output'
@@ -60,9 +61,38 @@ function reloadOnEdit(build: Build, compilation: Compilation): void {
   })
 }
 
+const sharingFolder = (build: Build): Build[] =>
+  build.siblings.filter(({ compiler }) => compiler.outputPath === build.compiler.outputPath)
+
+const sharedFiles = (build: Build): Map<string, string> =>
+  RuntimeOutput.join(sharingFolder(build).flatMap((one) => one.emittedRuntime ?? [])).files()
+
+const rewriting = new WeakSet<Build>()
+let lastRewrite: Promise<unknown> = Promise.resolve()
+
+/** Compilers that share a folder write at the same time, and can garble a file. So each writes again, in turn. */
+function rewriteWhenDone(build: Build): void {
+  const { compiler } = build
+  rewriting.add(build)
+  compiler.hooks.done.tapPromise('envbake', async (stats) => {
+    const sharing = sharingFolder(build).filter((one) => one.emittedRuntime)
+    if (sharing.length < 2 || stats.hasErrors() || sharing.some((one) => one.isBlocked)) return
+    const write = async (): Promise<void> => {
+      for (const [name, content] of sharedFiles(build)) {
+        const file = path.join(stats.compilation.getPath(compiler.outputPath, {}), name)
+        await new Promise<void>((resolve, reject) =>
+          compiler.outputFileSystem!.writeFile(file, content, (error) => (error ? reject(error) : resolve())),
+        )
+      }
+    }
+    await (lastRewrite = lastRewrite.then(write, write))
+  })
+}
+
 export function emitRuntime(build: Build, compilation: Compilation): void {
   const { sources, Compilation } = build.compiler.webpack
   const { watchMode, options } = build.compiler
+  if (!rewriting.has(build)) rewriteWhenDone(build)
   if (watchMode && options.mode === 'development') reloadOnEdit(build, compilation)
   for (const hooks of new Set(findHtmlHooks(compilation))) {
     hooks.beforeAssetTagGeneration?.tap('envbake', (data) => {
@@ -77,12 +107,7 @@ export function emitRuntime(build: Build, compilation: Compilation): void {
       build.warn(build.runtime.warnings)
       // The compilers of one config that share a folder share its env.js.
       build.emittedRuntime = build.runtime
-      const sharing = build.siblings.filter(
-        ({ compiler }) => compiler.outputPath === build.compiler.outputPath,
-      )
-      for (const [name, content] of RuntimeOutput.join(
-        sharing.flatMap((one) => one.emittedRuntime ?? []),
-      ).files()) {
+      for (const [name, content] of sharedFiles(build)) {
         compilation.emitAsset(name, new sources.RawSource(content), { minimized: true })
       }
     },
