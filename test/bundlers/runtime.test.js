@@ -80,17 +80,32 @@ describe.each(HOSTS)('%s', (host) => {
   })
 })
 
-test.each(['webpack', '@rspack/core'])('%s: compilers that share a folder share env.js', async (bundler) => {
+const SHARED_SCRIPT = 'globalThis.__ENVBAKE__ = {"APP_A":"a","APP_B":"b"};\n'
+
+function configsSharingAFolder() {
   const dir = project({ '.env': 'APP_A=a\nAPP_B=b', 'A.js': read('APP_A'), 'B.js': read('APP_B') })
   const Dotenv = native.require('envbake')
-  const configs = ['A', 'B'].map((name) => ({
+  return ['A', 'B'].map((name) => ({
     mode: 'none',
     context: dir,
     entry: { [name]: `./${name}.js` },
     plugins: [new Dotenv(options)],
   }))
-  await new Promise((resolve) => native.require(bundler)(configs, resolve))
-  expect(readFiles('dist')['env.js']).toBe('globalThis.__ENVBAKE__ = {"APP_A":"a","APP_B":"b"};\n')
+}
+
+test.each(['webpack', '@rspack/core'])('%s: compilers that share a folder share env.js', async (bundler) => {
+  await new Promise((resolve) => native.require(bundler)(configsSharingAFolder(), resolve))
+  expect(readFiles('dist')['env.js']).toBe(SHARED_SCRIPT)
+})
+
+test('env.js is whole even if the compiler that knew less writes last', async () => {
+  const [a, b] = native.require('webpack')(configsSharingAFolder()).compilers
+  const reach = (hook) => new Promise((resolve) => hook.tap('test', () => resolve()))
+  const [aHasItsAssets, bIsDone] = [reach(a.hooks.afterCompile), reach(b.hooks.afterDone)]
+  b.hooks.make.tapPromise('test', () => aHasItsAssets)
+  a.hooks.emit.tapPromise('test', () => bIsDone)
+  await Promise.all([a, b].map((compiler) => new Promise((resolve) => compiler.run(resolve))))
+  expect(readFiles('dist')['env.js']).toBe(SHARED_SCRIPT)
 })
 
 test('a subclass of html-webpack-plugin gets the script too', async () => {
