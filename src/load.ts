@@ -164,7 +164,7 @@ class Load implements Scope {
     const { defaults, base, overrides, marked } = readFileLayers(plan, this, fileOverrides)
     for (const source of marked) {
       const { warnOfUnheededMarks } =
-        require('./validate/annotations') as typeof import('./validate/annotations')
+        require('./validate/unheeded-marks') as typeof import('./validate/unheeded-marks')
       warnOfUnheededMarks(source, this.settings).forEach(this.report)
     }
     const system = realEnvironment || this.settings.options.systemvars ? systemLayer(this) : []
@@ -221,11 +221,12 @@ class Load implements Scope {
       const secret = secrecyOfName(name, settings)
       return { name, value: plainText(definition) ?? '', definition, secret, typed: definition.inline }
     })
-    // A secret is made now, as the scan must know it even if nothing reads it.
-    const open = [...definitions.keys()]
-      .filter((name) => definitions.isMade(name) || settings.isSecret(name))
-      .map((name) => variables.get(name)!.definition)
-      .filter((definition) => plainText(definition) === undefined)
+    // A secret is made now, as the scan must know it even if nothing reads it. Private keys are made already.
+    if (settings.isSecret !== isPrivateKey)
+      for (const name of [...definitions.keys()].filter(settings.isSecret)) definitions.get(name)
+    const open = Array.from(definitions.made(), ({ name }) => variables.get(name)!.definition).filter(
+      (definition) => plainText(definition) === undefined,
+    )
     if (open.length === 0) return
 
     const outcomes = yield* joinAll(open.map((definition) => this.engine().jobOf(definition)))

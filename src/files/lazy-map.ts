@@ -7,9 +7,9 @@ export interface Names {
 
 /**
  * A Map that makes each value when it is first asked for, since a build reads few of a large file's variables.
- * Only `made` and `isMade` tell it from a Map that was filled at once.
+ * Only `made` tells it from a Map that was filled at once.
  */
-export class LazyMap<V> extends Map<string, V> {
+export class LazyMap<V extends object> extends Map<string, V> {
   private source?: { names: Names; make: (name: string) => V }
 
   /** Gives an empty map its keys. `names` must not change afterwards. */
@@ -17,10 +17,6 @@ export class LazyMap<V> extends Map<string, V> {
     // In a chain of lazy maps, each asks the first at once.
     this.source = { names: (names instanceof LazyMap && names.source?.names) || names, make }
     return this
-  }
-
-  isMade(name: string): boolean {
-    return super.has(name)
   }
 
   made(): Iterable<V> {
@@ -48,8 +44,9 @@ export class LazyMap<V> extends Map<string, V> {
   }
 
   override get(name: string): V | undefined {
-    if (this.source?.names.has(name) && !super.has(name)) super.set(name, this.source.make(name))
-    return super.get(name)
+    let value = super.get(name)
+    if (value === undefined && this.source?.names.has(name)) super.set(name, (value = this.source.make(name)))
+    return value
   }
 
   override set(name: string, value: V): this {

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer'
 import fs from 'node:fs'
 import type { Diagnostic } from '../diagnostics/diagnostic'
+import { isEnvbakeError } from '../diagnostics/error'
 import { readBytes, type FileBytes } from './bytes'
 import type { Decoded } from './decode'
 
@@ -51,6 +52,18 @@ export class FileReader {
   watch(file: string): boolean {
     if (!this.stamps.has(file)) this.stamps.set(file, stampOf(file))
     return this.stamps.get(file) !== 'absent'
+  }
+
+  /** The text of a file that the load does not need, so whatever is wrong with it gives `''`. */
+  peek(file: string): string {
+    if (!this.watch(file) || this.stamps.get(file) === 'other') return ''
+    try {
+      const { bytes } = readBytes(file)
+      return bytes ? decode(bytes, file, undefined).text : ''
+    } catch (error) {
+      if (isEnvbakeError(error)) return ''
+      throw error
+    }
   }
 
   read(file: string, encoding?: string): { kind: FileBytes['kind']; text?: string } {

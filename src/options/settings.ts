@@ -19,6 +19,7 @@ export interface Settings {
   takesFromSystem: Matcher
   isDelivered: Matcher
   isPublic: Matcher
+  /** This is `isPrivateKey` itself where no other name can be secret. */
   isSecret: Matcher
   isRuntime: Matcher
   /** Whether the user has said what is public, even if that is nothing. */
@@ -40,9 +41,11 @@ export function withoutUnset<T extends object>(options: T): T {
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value != null)) as T
 }
 
+export const PRIVATE_KEY_START = 'DOTENV_PRIVATE_KEY'
+
 /** These open every encrypted value, so no option can deliver them or make them public. */
 export function isPrivateKey(name: string): boolean {
-  return name.startsWith('DOTENV_PRIVATE_KEY')
+  return name.startsWith(PRIVATE_KEY_START)
 }
 
 function chooseStage({ stage }: Options, { system, mode }: Surroundings): string {
@@ -71,7 +74,7 @@ export function createSettings(given: Options, surroundings: Surroundings): Sett
     takesFromSystem: typeof systemvars === 'boolean' ? () => systemvars : createMatcher(systemvars),
     isDelivered: (name) => isIncluded(name) && !isExcluded(name) && !isPrivateKey(name),
     isPublic: (name) => isPublic(name) && !isPrivateKey(name),
-    isSecret: (name) => isSecret(name) || isPrivateKey(name),
+    isSecret: options.secret ? (name) => isSecret(name) || isPrivateKey(name) : isPrivateKey,
     // Libraries choose their code by NODE_ENV at build time, so no glob takes it.
     isRuntime: (name) => isRuntime(name) && (name !== 'NODE_ENV' || options.runtime!.includes(name)),
     hasPublic: options.public !== undefined,

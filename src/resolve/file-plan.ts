@@ -13,6 +13,8 @@ export interface PlannedFile {
 export interface FilePlan {
   defaults?: string
   example?: string
+  /** The file that `safe` would name, if that option is not set either way. */
+  unusedExample?: string
   base: PlannedFile[]
   overrides: PlannedFile[]
 }
@@ -51,6 +53,7 @@ export function planFiles(settings: Settings): FilePlan {
   return {
     defaults: choose(options.defaults, '.defaults'),
     example: choose(options.safe, '.example'),
+    unusedExample: choose(options.safe === undefined && paths.length > 0, '.example'),
     base,
     overrides,
   }

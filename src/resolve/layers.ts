@@ -3,6 +3,7 @@ import { advice, type Diagnostic } from '../diagnostics/diagnostic'
 import { parseEnvFile, type Entry } from '../files/env-file'
 import { LazyMap } from '../files/lazy-map'
 import { valueNode, type MapNode, type Node } from '../files/nodes'
+import { PRIVATE_KEY_START } from '../options/settings'
 import { CIPHERTEXT_START, type Definition } from './definition'
 import type { FilePlan, PlannedFile } from './file-plan'
 import type { Scope } from './scope'
@@ -13,15 +14,21 @@ export interface FileOverrides {
   parse?(file: string): Record<string, unknown>
 }
 
-/** A file in which nothing needs evaluation is a LazyMap. */
+/** A file with nothing to evaluate and no private key is a LazyMap. */
 export type DefinitionLayer = ReadonlyMap<string, Definition>
+
+/** A file that marks secrets, to no effect. */
+export interface MarkedFile {
+  text: string
+  file: string
+  isExample: boolean
+}
 
 export interface FileLayers {
   defaults: DefinitionLayer
   base: DefinitionLayer[]
   overrides: DefinitionLayer[]
-  /** The files that have `@sensitive` in them. */
-  marked: { text: string; file: string }[]
+  marked: MarkedFile[]
 }
 
 export function textOrValue(text: string, { settings }: Scope): Node {
@@ -63,7 +70,8 @@ function parseLayer(text: string, file: string, scope: Scope, { parse }: FileOve
   const { entries, diagnostics } = parseEnvFile(text, file)
   diagnostics.forEach(scope.report)
   const mayNeedEvaluation = text.includes(CIPHERTEXT_START) || textOrValue(text, scope).kind === 'text'
-  if (mayNeedEvaluation) return toLayer(Array.from(entries.values(), define))
+  if (mayNeedEvaluation || text.includes(PRIVATE_KEY_START))
+    return toLayer(Array.from(entries.values(), define))
   return new LazyMap<Definition>().drawOn(entries, (name) => define(entries.get(name)!))
 }
 
@@ -83,14 +91,18 @@ export function stackLayers(definitions: LazyMap<Definition>, layers: readonly D
   for (const { name } of eagerDefinitions(filled)) definitions.get(name)
 }
 
-/** Among these is every definition that needs evaluation. */
+/** Among these is every definition that needs evaluation, and every private key. */
 export function eagerDefinitions(layers: readonly DefinitionLayer[]): Definition[] {
   return layers.flatMap((layer) => (layer instanceof LazyMap ? [] : [...layer.values()]))
 }
 
 export function readFileLayers(plan: FilePlan, scope: Scope, overrides: FileOverrides = {}): FileLayers {
   const absent: PlannedFile[] = []
-  const marked: FileLayers['marked'] = []
+  const marked: MarkedFile[] = []
+  const noteMarks = (text: string, file: string, isExample: boolean): void => {
+    if (text.includes('@sensitive') || text.includes('@defaultSensitive'))
+      marked.push({ text, file, isExample })
+  }
   const read = (planned: PlannedFile, role: 'env' | 'defaults' = 'env'): DefinitionLayer => {
     const text = overrides.read?.(planned.given, role) ?? readEnvText(planned.given, scope)
     if (text === undefined) {
@@ -99,7 +111,7 @@ export function readFileLayers(plan: FilePlan, scope: Scope, overrides: FileOver
       return new Map()
     }
     const file = path.resolve(scope.settings.dir, planned.given)
-    if (text.includes('@sensitive')) marked.push({ text, file })
+    noteMarks(text, file, false)
     return parseLayer(text, file, scope, overrides)
   }
 
@@ -111,6 +123,10 @@ export function readFileLayers(plan: FilePlan, scope: Scope, overrides: FileOver
       scope.report(missingFile(planned.given))
   }
   const defaults = plan.defaults ? read({ given: plan.defaults, isOptional: false }, 'defaults') : new Map()
+  if (plan.unusedExample) {
+    const file = path.resolve(scope.settings.dir, plan.unusedExample)
+    noteMarks(scope.files.peek(file), file, true)
+  }
   return { defaults, base, overrides: higher, marked }
 }
 

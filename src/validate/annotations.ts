@@ -1,9 +1,8 @@
 import { advice, type Diagnostic, type Place } from '../diagnostics/diagnostic'
 import { diagnosticsOf } from '../diagnostics/error'
 import { findNearest } from '../diagnostics/nearest'
-import { parseEnvFile, type Entry } from '../files/env-file'
+import type { Entry } from '../files/env-file'
 import { indexLines, type Assignment } from '../files/line-index'
-import type { Settings } from '../options/settings'
 import type { Declaration, Declarations } from './declaration'
 import { applySetting, parseDecorators, parseSwitch, parseType, type Decorator } from './decorators'
 
@@ -118,28 +117,4 @@ export function annotate(
     for (const one of typeFirst) guard(one, () => applyOwn(one, declaration))
     declaration.comment = remarks.join('\n').trim() || undefined
   }
-}
-
-/** Annotations count only in the example file, and whoever puts `@sensitive` elsewhere must not feel safe. */
-export function warnOfUnheededMarks(
-  source: { text: string; file: string },
-  settings: Settings,
-): Diagnostic[] {
-  const { entries } = parseEnvFile(source.text, source.file)
-  const declarations: Declarations = new Map()
-  for (const name of entries.keys()) declarations.set(name, { name, isRequired: false, checks: [] })
-  annotate(declarations, entries, source, () => {})
-  return [...declarations.values()]
-    .filter(
-      ({ name, visibility }) =>
-        visibility === 'secret' && !settings.isSecret(name) && !settings.isPublic(name),
-    )
-    .map(({ name }) =>
-      advice(
-        'stray-annotation',
-        `${name} is not guarded: @sensitive counts only in the example file, with \`safe\`.`,
-        `Mark it there and set \`safe\`, or list it in \`secret\`.`,
-        entries.get(name)!.place,
-      ),
-    )
 }

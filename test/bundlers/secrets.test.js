@@ -141,6 +141,40 @@ test('@sensitive outside the example file warns, unless the variable is guarded'
   expect((await build({ files: copied, options: { safe: true } })).printed).toEqual([])
 })
 
+describe('@sensitive in the example file without `safe`', () => {
+  const MARKED = 'A=\n# @sensitive\nB=\nC= # @sensitive'
+  const printed = async (example, more) =>
+    (await build({ files: { '.env': 'A=1\nB=2\nC=3', '.env.example': example }, options: more })).printed
+
+  test.each([
+    [MARKED, {}, '.env.example:3: B and 1 more are not guarded'],
+    [MARKED, { secret: ['B'] }, '.env.example:4: C is not guarded'],
+    [Buffer.from(`\ufeff${MARKED}`, 'utf16le'), {}, 'B and 1 more'],
+    ['# @defaultSensitive=true\n# ---\nA=\nB=\nC=', {}, 'A and 2 more'],
+  ])('warns once: case %#', async (example, more, message) => {
+    expect(await printed(example, more)).toEqual([expect.stringContaining(message)])
+  })
+
+  test.each([
+    ['`safe` is false', MARKED, { safe: false }],
+    ['all are guarded', MARKED, { secret: ['B'], public: ['C'] }],
+    ['the file is damaged', 'no assignment\n# @sensitive=false\nA="', {}],
+    ['the file is binary', Buffer.from([0, 0, 1, 255, 0, 0, 0, 7]), {}],
+  ])('is passed over if %s', async (_, example, more) => {
+    expect(await printed(example, more)).toEqual([])
+  })
+})
+
+test('an unread private key in an env file is scanned for, with no option set', async () => {
+  const key = '71qZ'.repeat(16)
+  const built = await build({
+    files: { '.env': `A=1\nDOTENV_PRIVATE_KEY_CI=${key}` },
+    source: `self.key = '${key}'`,
+  })
+  expect(built.errors).toContain('DOTENV_PRIVATE_KEY_CI')
+  expectNoTrace(built)
+})
+
 describe('a copied env file', () => {
   const WORDS = 'correct-horse-71qZ'
   const copy = async (files, more) => {
