@@ -1,8 +1,8 @@
-// One build in the working directory. Usage: node build.js BUNDLER VARIANT [cached]
+// One build in the working directory. Usage: node build.js BUNDLER VARIANT [cached | production]
 const fs = require('node:fs')
 const path = require('node:path')
 
-const [bundler, variant, cached] = process.argv.slice(2)
+const [bundler, variant, setup] = process.argv.slice(2)
 const entry = path.resolve('src/index.js')
 const dist = path.resolve(`dist-${variant}`)
 const OPTIONS = { envbake: {}, guarded: { strict: true, secret: ['KEY_*'] } }[variant]
@@ -16,7 +16,7 @@ function definitions() {
 
 function buildLikeWebpack(webpack) {
   const config = {
-    mode: 'development',
+    mode: setup === 'production' ? 'production' : 'development',
     devtool: false,
     entry,
     output: { path: dist },
@@ -27,9 +27,11 @@ function buildLikeWebpack(webpack) {
   if (variant === 'dotenv-webpack') config.plugins.push(new (require('dotenv-webpack'))())
   if (variant === 'built-in') config.dotenv = { prefix: ['APP_', 'KEY_'] }
   if (variant === 'define') config.plugins.push(new webpack.DefinePlugin(definitions()))
+  if (variant === 'floor')
+    config.plugins.push(new webpack.DefinePlugin(JSON.parse(fs.readFileSync('read.json'))))
   if (variant === 'empty')
     config.module.rules.push({ enforce: 'post', loader: require.resolve('./empty-loader') })
-  if (cached) {
+  if (setup === 'cached') {
     config.cache = { type: 'filesystem', cacheDirectory: path.resolve(`.cache-${variant}`) }
     const presets = [[require.resolve('@babel/preset-env'), { targets: 'ie 11', modules: false }]]
     config.module.rules.push({
@@ -81,8 +83,16 @@ const BUILDS = {
   },
 }
 
+/** Only Linux tells. */
+function mainThreadTime() {
+  const file = `/proc/self/task/${process.pid}/schedstat`
+  return fs.existsSync(file) ? parseInt(fs.readFileSync(file, 'utf8')) : undefined
+}
+
 BUILDS[bundler]().then(() => {
   const ms = performance.now()
   const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage()
-  console.log(JSON.stringify({ ms, cpu: userCPUTime + systemCPUTime, kilobytes: maxRSS }))
+  console.log(
+    JSON.stringify({ ms, cpu: userCPUTime + systemCPUTime, mainThread: mainThreadTime(), kilobytes: maxRSS }),
+  )
 })

@@ -1,4 +1,5 @@
-// Usage: npm run bench -- [start-up] [cold] [cold-cpu] [cached] [bundlers] [ssm] [--rounds N]
+// Usage: npm run bench -- [start-up] [cold] [cold-cpu] [production] [cached] [bundlers] [ssm]
+//   [--rounds N] [--modules N]
 const assert = require('node:assert/strict')
 const { execFileSync } = require('node:child_process')
 const fs = require('node:fs')
@@ -19,10 +20,10 @@ const { createProject, valueOf } = require('./project')
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rounds: { type: 'string' } },
+  options: { rounds: { type: 'string' }, modules: { type: 'string' } },
 })
 const rounds = (usual) => Number(flags.rounds ?? usual)
-const MODULES = [1000, 10_000]
+const MODULES = flags.modules ? [Number(flags.modules)] : [1000, 10_000]
 const VARIABLES = [100, 10_000]
 const SIZES = MODULES.flatMap((modules) => VARIABLES.map((variables) => [modules, variables]))
 
@@ -44,19 +45,44 @@ async function withProject(modules, variables, work) {
 }
 
 /** The output is checked, so that a build that does nothing cannot pass for a fast one. */
-async function build(dir, bundler, variant, { cached, launcher } = {}) {
+async function build(dir, bundler, variant, { setup = 'cold', launcher } = {}) {
   const dist = path.join(dir, `dist-${variant}`)
   fs.rmSync(dist, { recursive: true, force: true })
-  const sample = await runScript('build.js', [bundler, variant, ...(cached ? ['cached'] : [])], dir, launcher)
+  const sample = await runScript('build.js', [bundler, variant, setup], dir, launcher)
   const hasValue = fs.readFileSync(path.join(dist, 'main.js'), 'utf8').includes(valueOf(1))
   assert.equal(hasValue, variant !== 'none' && variant !== 'empty', `${bundler} ${variant}`)
   return sample
 }
 
-const buildCold = (schedule, modules, variables, count, launcher) =>
+const buildCold = (schedule, [modules, variables], variants, count, how) =>
   withProject(modules, variables, (dir) =>
-    schedule(['none', ...COLD], count, (variant) => build(dir, 'webpack', variant, { launcher })),
+    schedule(['none', ...variants], count, (variant) => build(dir, 'webpack', variant, how)),
   )
+
+async function compareCpu(title, columns, sizes, roundsFor, setup) {
+  const variants = Object.keys(columns)
+  printHead(title, ['modules', 'variables', 'threads', ...Object.values(columns)])
+  for (const modules of sizes) {
+    // Each row has a core of its own, since two cores are never equally fast.
+    const runs = VARIABLES.map((variables, core) =>
+      buildCold(sideBySide, [modules, variables], variants, roundsFor(modules), {
+        setup,
+        launcher: pinnedTo(core),
+      }),
+    )
+    for (const [index, samples] of (await Promise.all(runs)).entries()) {
+      for (const [threads, field] of Object.entries({ all: 'cpu', main: 'mainThread' })) {
+        if (!samples.none[0][field]) continue
+        printRow([
+          modules,
+          VARIABLES[index],
+          threads,
+          ...variants.map((one) => ratio(samples, one, 'none', field, 3)),
+        ])
+      }
+    }
+  }
+}
 
 const PARTS = {
   async 'start-up'() {
@@ -79,24 +105,28 @@ const PARTS = {
       ...Object.values(COLD_COLUMNS),
     ])
     for (const [modules, variables] of SIZES) {
-      const samples = await buildCold(interleave, modules, variables, rounds(modules > 1000 ? 7 : 41))
+      const samples = await buildCold(interleave, [modules, variables], COLD, rounds(modules > 1000 ? 7 : 41))
       const cell = (variant) =>
         `${ratio(samples, variant, 'none')}, ${ratio(samples, variant, 'none', 'kilobytes')}`
       printRow([modules, variables, milliseconds(samples.none), ...COLD.map(cell)])
     }
   },
 
-  async 'cold-cpu'() {
-    printHead('Cold build: CPU time', ['modules', 'variables', ...Object.values(COLD_COLUMNS)])
-    for (const modules of MODULES) {
-      // Each row has a core of its own, since two cores are never equally fast.
-      const rows = VARIABLES.map(async (variables, core) => {
-        const count = rounds(modules > 1000 ? 13 : 51)
-        const samples = await buildCold(sideBySide, modules, variables, count, pinnedTo(core))
-        return [modules, variables, ...COLD.map((variant) => ratio(samples, variant, 'none', 'cpu', 3))]
-      })
-      for (const row of await Promise.all(rows)) printRow(row)
-    }
+  'cold-cpu'() {
+    const columns = { ...COLD_COLUMNS, floor: 'floor: DefinePlugin alone' }
+    return compareCpu('Cold build: CPU time', columns, MODULES, (modules) => rounds(modules > 1000 ? 17 : 51))
+  },
+
+  production() {
+    const { envbake, guarded } = COLD_COLUMNS
+    // One production build of 10,000 modules takes minutes.
+    return compareCpu(
+      'Cold production build: CPU time',
+      { envbake, guarded },
+      [1000],
+      () => rounds(17),
+      'production',
+    )
   },
 
   async cached() {
@@ -118,7 +148,7 @@ const PARTS = {
           rounds(modules > 1000 ? 1 : 11),
           (variant, round) => {
             fs.writeFileSync(path.join(dir, '.env'), `${original}APP_NEW_${round}=1\n`)
-            return build(dir, 'webpack', variant, { cached: true })
+            return build(dir, 'webpack', variant, { setup: 'cached' })
           },
         )
       })

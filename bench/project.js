@@ -10,6 +10,8 @@ const SECRETS = 50
 
 const valueOf = (index) => `value-${index}-of-the-benchmark`
 
+const variableOf = (index, variables) => Math.floor(index / READER_EVERY) % (variables - SECRETS)
+
 /** Top-level names differ from module to module: Rollup takes quadratic time to tell equal ones apart. */
 function moduleSource(index, modules, variables) {
   const first = index * CHILDREN + 1
@@ -18,9 +20,7 @@ function moduleSource(index, modules, variables) {
     (_, at) => first + at,
   )
   const setting =
-    index % READER_EVERY === 0
-      ? `process.env.APP_${(index / READER_EVERY) % (variables - SECRETS)}`
-      : `"fixed-${index}"`
+    index % READER_EVERY === 0 ? `process.env.APP_${variableOf(index, variables)}` : `"fixed-${index}"`
   return `${children.map((child) => `import { describe${child} } from './m${child}.js'\n`).join('')}
 const setting${index} = ${setting}
 
@@ -47,7 +47,10 @@ function createProject(modules, variables) {
       ? `APP_${index}=${valueOf(index)}`
       : `KEY_${index}=${createHash('sha256').update(`${index}`).digest('base64')}`,
   )
+  const read = Array.from({ length: modules }, (_, index) => variableOf(index, variables))
+  const definitions = read.map((index) => [`process.env.APP_${index}`, JSON.stringify(valueOf(index))])
   const files = {
+    'read.json': JSON.stringify(Object.fromEntries(definitions)),
     'package.json': '{}',
     '.env': `${lines.join('\n')}\n`,
     'src/index.js': "import { describe0 } from './m0.js'\ndescribe0((globalThis.seen = []))\n",
