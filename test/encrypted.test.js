@@ -155,3 +155,23 @@ describe.each(HOSTS)('a bundle from %s', (host) => {
     for (const text of [CIPHER, key]) expect(allowed).not.toContain(text)
   })
 })
+
+describe('a keys file of another stage', () => {
+  const keys = `# DOTENV_PRIVATE_KEY_OLD=${WRONG}\r\nDOTENV_PRIVATE_KEY_PRODUCTION="${privateKey}"\r\n`
+  const spec = (dir, text) => ({
+    files: { 'env/.env': 'A=1', [`${dir}/.env.keys`]: keys },
+    options: { path: 'env/.env' },
+    source: `globalThis.result = ${JSON.stringify(text)}`,
+  })
+
+  test.each(HOSTS)('stays out of the output on %s', async (host) => {
+    const { errors, output } = await build(spec('.', keys), host)
+    for (const name of ['OLD', 'PRODUCTION']) expect(errors).toContain(`secret DOTENV_PRIVATE_KEY_${name}`)
+    for (const key of [WRONG, privateKey]) expect(errors + output).not.toContain(key)
+  })
+
+  test('counts beside the env file too, and does no harm if the output lacks it', async () => {
+    expect((await build(spec('env', keys))).errors).toContain('DOTENV_PRIVATE_KEY_PRODUCTION')
+    expect((await build(spec('env', publicKey))).run()).toBe(publicKey)
+  })
+})

@@ -3,7 +3,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic'
 import { renderHeadline } from '../diagnostics/render'
 import { diagnosticsOf, fail } from '../diagnostics/error'
 import { parseEnvFile } from '../files/env-file'
-import { isPrivateKey } from '../options/settings'
+import { isPrivateKey, KEYS_FILE } from '../options/settings'
 import type { Definition } from '../resolve/definition'
 import type { Scope } from '../resolve/scope'
 
@@ -13,8 +13,6 @@ export interface Primitives {
   decrypt(privateKey: string, ciphertext: string): string
   keypair(privateKey?: string): { publicKey: string; privateKey: string }
 }
-
-export const KEYS_FILE = '.env.keys'
 
 export function primitives(): Primitives {
   return require('@dotenvx/primitives') as Primitives

@@ -1,13 +1,14 @@
+import path from 'node:path'
 import { looksLikeCredential } from '../diagnostics/credentials'
 import type { LazyMap } from '../files/lazy-map'
 import type { Secrecy } from '../files/nodes'
-import { secrecyOfName } from '../options/settings'
+import { KEYS_FILE, secrecyOfName } from '../options/settings'
 import { isCiphertext, plainText, type Definition } from '../resolve/definition'
 import type { Scope } from '../resolve/scope'
 import { showOrigin, type Variable } from '../resolve/variable'
 
 /** Whatever has a secret name or a secret value is made by now. */
-interface Loaded extends Pick<Scope, 'settings' | 'system'> {
+interface Loaded extends Pick<Scope, 'settings' | 'system' | 'files'> {
   definitions: LazyMap<Definition>
   variables: LazyMap<Variable>
 }
@@ -47,12 +48,23 @@ function credentialsIn(secret: string): string[] {
   return found
 }
 
+/** The keys of all stages, also where this load decrypts nothing, and old ones in comments. */
+function storedPrivateKeys({ files, settings }: Loaded): [string, Secrecy][] {
+  const dirs = new Set([...Array.from(files.loaded, path.dirname), settings.dir, process.cwd()])
+  const text = Array.from(dirs, (dir) => files.peek(path.join(dir, KEYS_FILE))).join('\n')
+  if (text === '') return []
+  return [...text.matchAll(/\b(DOTENV_PRIVATE_KEY\w*)(.*)/g)].flatMap(([, name, rest]) =>
+    Array.from(rest!.matchAll(/\b[\da-f]{64}\b/gi), ([key]): [string, Secrecy] => [key, [name!]]),
+  )
+}
+
 /** Every text that must stay out of a browser's files. `pieces` are the secrets that went into values. */
 export function collectSecrets(
-  { settings, system, definitions, variables }: Loaded,
+  loaded: Loaded,
   pieces: ReadonlyMap<string, Secrecy> = new Map(),
 ): Map<string, Secrecy> {
-  const secrets = new Map<string, Secrecy>()
+  const { settings, system, definitions, variables } = loaded
+  const secrets = new Map(storedPrivateKeys(loaded))
   // A later layer may unset a variable, and a transform may remove it or give it a definition of its own.
   const winners = new Set(definitions.made())
   for (const { value, secret, definition } of variables.made()) {

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type AdmZip from 'adm-zip'
 import { readBytes } from '../../files/bytes'
-import { KEYS_FILE } from '../../sources/encrypted'
+import { KEYS_FILE } from '../../options/settings'
 
 const ENV_FILE = /^\.env($|\.)/
 const PLACEHOLDERS = /\.(example|sample|template|dist)$/
