@@ -41,7 +41,6 @@ function spell(value: unknown, depth: number): string {
 
 /** Code for `value` that is one operand wherever it stands: `(-2) ** 2`, `(1).toFixed()`, `() => ({})`. */
 export function literal(value: unknown): string {
-  if (typeof value === 'string') return stringLiteral(value)
   const code = spell(value, 0)
-  return typeof value === 'boolean' || value === null ? code : `(${code})`
+  return typeof value === 'string' || typeof value === 'boolean' || value === null ? code : `(${code})`
 }
