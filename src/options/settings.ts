@@ -41,7 +41,6 @@ export function withoutUnset<T extends object>(options: T): T {
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value != null)) as T
 }
 
-export const KEYS_FILE = '.env.keys'
 export const PRIVATE_KEY_START = 'DOTENV_PRIVATE_KEY'
 
 /** These open every encrypted value, so no option can deliver them or make them public. */

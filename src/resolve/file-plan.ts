@@ -21,6 +21,14 @@ export interface FilePlan {
 
 const STAGE = '[stage]'
 
+export const KEYS_FILE = '.env.keys'
+
+/** Where the private keys for `envFiles` may be stored. Decryption and the scan must look in the same places. */
+export function keysFilesFor(envFiles: Iterable<string>, { dir }: Settings): string[] {
+  const folders = new Set([...Array.from(envFiles, path.dirname), dir, process.cwd()])
+  return Array.from(folders, (folder) => path.join(folder, KEYS_FILE))
+}
+
 /** `path` + `suffix`. With a list or a `[stage]`, the most general such file that exists. */
 function companion(paths: readonly string[], suffix: string, { dir, stage }: Settings): string {
   const named = paths.filter(Boolean).toReversed()

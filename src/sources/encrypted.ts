@@ -3,8 +3,9 @@ import type { Diagnostic } from '../diagnostics/diagnostic'
 import { renderHeadline } from '../diagnostics/render'
 import { diagnosticsOf, fail } from '../diagnostics/error'
 import { parseEnvFile } from '../files/env-file'
-import { isPrivateKey, KEYS_FILE } from '../options/settings'
+import { isPrivateKey } from '../options/settings'
 import type { Definition } from '../resolve/definition'
+import { KEYS_FILE, keysFilesFor } from '../resolve/file-plan'
 import type { Scope } from '../resolve/scope'
 
 /** The library's `parse` runs commands, so only these three are used. */
@@ -41,8 +42,7 @@ export function findPrivateKeys(
 ): FoundKeys {
   const found = Object.entries(system)
   const problems: Diagnostic[] = []
-  for (const dir of new Set([...(file ? [path.dirname(file)] : []), settings.dir, process.cwd()])) {
-    const keysFile = path.join(dir, KEYS_FILE)
+  for (const keysFile of keysFilesFor(file ? [file] : [], settings)) {
     try {
       const { text = '' } = files.read(keysFile)
       for (const { name, value } of parseEnvFile(text, keysFile).entries.values()) found.push([name, value])

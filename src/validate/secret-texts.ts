@@ -1,9 +1,9 @@
-import path from 'node:path'
 import { looksLikeCredential } from '../diagnostics/credentials'
 import type { LazyMap } from '../files/lazy-map'
 import type { Secrecy } from '../files/nodes'
-import { KEYS_FILE, secrecyOfName } from '../options/settings'
+import { secrecyOfName } from '../options/settings'
 import { isCiphertext, plainText, type Definition } from '../resolve/definition'
+import { keysFilesFor } from '../resolve/file-plan'
 import type { Scope } from '../resolve/scope'
 import { showOrigin, type Variable } from '../resolve/variable'
 
@@ -50,8 +50,9 @@ function credentialsIn(secret: string): string[] {
 
 /** The keys of all stages, also where this load decrypts nothing, and old ones in comments. */
 function storedPrivateKeys({ files, settings }: Loaded): [string, Secrecy][] {
-  const dirs = new Set([...Array.from(files.loaded, path.dirname), settings.dir, process.cwd()])
-  const text = Array.from(dirs, (dir) => files.peek(path.join(dir, KEYS_FILE))).join('\n')
+  const text = keysFilesFor(files.loaded, settings)
+    .map((file) => files.peek(file))
+    .join('\n')
   if (text === '') return []
   return [...text.matchAll(/\b(DOTENV_PRIVATE_KEY\w*)(.*)/g)].flatMap(([, name, rest]) =>
     Array.from(rest!.matchAll(/\b[\da-f]{64}\b/gi), ([key]): [string, Secrecy] => [key, [name!]]),

@@ -2,7 +2,7 @@ import fs from 'node:fs'
 import path from 'node:path'
 import type AdmZip from 'adm-zip'
 import { readBytes } from '../../files/bytes'
-import { KEYS_FILE } from '../../options/settings'
+import { KEYS_FILE } from '../../resolve/file-plan'
 
 const ENV_FILE = /^\.env($|\.)/
 const PLACEHOLDERS = /\.(example|sample|template|dist)$/
