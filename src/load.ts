@@ -103,7 +103,7 @@ class Load implements Scope {
     this.settings = {
       ...settings,
       ...(realEnvironment && { takesFromSystem: () => true }),
-      ...(alsoSecret && { isSecret: (name) => settings.isSecret(name) || alsoSecret(name) }),
+      ...(alsoSecret && { isSecret: (name) => settings.isSecret(name) || alsoSecret(name), hasSecret: true }),
     }
     this.document = document
     if (until === 'configured') return
@@ -143,13 +143,15 @@ class Load implements Scope {
     if (example === undefined) return
     const { readExample } = require('./validate/example') as typeof import('./validate/example')
     const declarations = (this.declarations = readExample(example, this, this.context.fileOverrides))
-    const { isSecret, isPublic, hasPublic } = this.settings
+    const { isSecret, isPublic, hasPublic, hasSecret } = this.settings
+    const marks = new Set(Array.from(declarations.values(), (one) => one.visibility))
     const visibility = (name: string): string | undefined => declarations.get(name)?.visibility
     this.settings = {
       ...this.settings,
       isSecret: (name) => visibility(name) === 'secret' || isSecret(name),
       isPublic: (name) => (visibility(name) === 'public' && !isPrivateKey(name)) || isPublic(name),
-      hasPublic: hasPublic || [...declarations.values()].some((one) => one.visibility === 'public'),
+      hasPublic: hasPublic || marks.has('public'),
+      hasSecret: hasSecret || marks.has('secret'),
     }
     const { required } = this.context
     if (!required) return
@@ -162,10 +164,10 @@ class Load implements Scope {
   private *layer(plan: FilePlan): Task<void> {
     const { fileOverrides, realEnvironment, variables } = this.context
     const { defaults, base, overrides, marked } = readFileLayers(plan, this, fileOverrides)
-    for (const source of marked) {
-      const { warnOfUnheededMarks } =
+    if (marked.length > 0) {
+      const { reportUnheededMarks } =
         require('./validate/unheeded-marks') as typeof import('./validate/unheeded-marks')
-      warnOfUnheededMarks(source, this.settings).forEach(this.report)
+      this.settings = { ...this.settings, marked: reportUnheededMarks(marked, this) }
     }
     const system = realEnvironment || this.settings.options.systemvars ? systemLayer(this) : []
     const engine = this.document.entries.size > 0 || this.settings.options.sources ? this.engine() : undefined
@@ -222,7 +224,7 @@ class Load implements Scope {
       return { name, value: plainText(definition) ?? '', definition, secret, typed: definition.inline }
     })
     // A secret is made now, as the scan must know it even if nothing reads it. Private keys are made already.
-    if (settings.isSecret !== isPrivateKey)
+    if (settings.hasSecret)
       for (const name of [...definitions.keys()].filter(settings.isSecret)) definitions.get(name)
     const open = Array.from(definitions.made(), ({ name }) => variables.get(name)!.definition).filter(
       (definition) => plainText(definition) === undefined,

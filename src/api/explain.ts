@@ -32,8 +32,10 @@ function privateTexts(environment: Environment): string[] {
       ...Object.entries(system),
       ...Array.from(variables, ([name, { value }]) => [name, value] as const),
     ]
+    const isPrivate = (name: string): boolean =>
+      (settings.marked?.has(name) || looksPrivate(name)) && !settings.isPublic(name)
     const texts = all.flatMap(([name, value = '']) =>
-      value.length >= SHORTEST_MASKED && looksPrivate(name) && !settings.isPublic(name) ? [value] : [],
+      value.length >= SHORTEST_MASKED && isPrivate(name) ? [value] : [],
     )
     knownPrivateTexts.set(environment, texts)
   }

@@ -19,11 +19,14 @@ export interface Settings {
   takesFromSystem: Matcher
   isDelivered: Matcher
   isPublic: Matcher
-  /** This is `isPrivateKey` itself where no other name can be secret. */
   isSecret: Matcher
   isRuntime: Matcher
   /** Whether the user has said what is public, even if that is nothing. */
   hasPublic: boolean
+  /** Whether `isSecret` can match more than private keys. */
+  hasSecret: boolean
+  /** Names marked `@sensitive` where that guards nothing. People and logs must still not see their values. */
+  marked?: ReadonlySet<string>
 }
 
 export interface Surroundings {
@@ -74,10 +77,11 @@ export function createSettings(given: Options, surroundings: Surroundings): Sett
     takesFromSystem: typeof systemvars === 'boolean' ? () => systemvars : createMatcher(systemvars),
     isDelivered: (name) => isIncluded(name) && !isExcluded(name) && !isPrivateKey(name),
     isPublic: (name) => isPublic(name) && !isPrivateKey(name),
-    isSecret: options.secret ? (name) => isSecret(name) || isPrivateKey(name) : isPrivateKey,
+    isSecret: (name) => isSecret(name) || isPrivateKey(name),
     // Libraries choose their code by NODE_ENV at build time, so no glob takes it.
     isRuntime: (name) => isRuntime(name) && (name !== 'NODE_ENV' || options.runtime!.includes(name)),
     hasPublic: options.public !== undefined,
+    hasSecret: Boolean(options.secret?.length),
   }
 }
 

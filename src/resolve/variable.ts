@@ -35,8 +35,9 @@ export function isSensitive(
   { name, secret }: Pick<Variable, 'name' | 'secret'>,
   settings: Settings,
 ): boolean {
+  if (settings.isPublic(name)) return false
   return (
-    !settings.isPublic(name) && (secret !== undefined || settings.isSecret(name) || looksLikeCredential(name))
+    secret !== undefined || settings.isSecret(name) || settings.marked?.has(name) || looksLikeCredential(name)
   )
 }
 

@@ -3,6 +3,7 @@ import { advice, type Diagnostic } from '../diagnostics/diagnostic'
 import { parseEnvFile, type Entry } from '../files/env-file'
 import type { Settings } from '../options/settings'
 import type { MarkedFile } from '../resolve/layers'
+import type { Scope } from '../resolve/scope'
 import { annotate } from './annotations'
 import type { Declarations } from './declaration'
 
@@ -16,9 +17,8 @@ function findUnguarded(source: MarkedFile, { isSecret, isPublic }: Settings): En
   )
 }
 
-export function warnOfUnheededMarks(source: MarkedFile, settings: Settings): Diagnostic[] {
-  const unguarded = findUnguarded(source, settings)
-  if (!source.isExample) {
+function describe(unguarded: readonly Entry[], { isExample }: MarkedFile): Diagnostic[] {
+  if (!isExample) {
     return unguarded.map(({ name, place }) => {
       const message = `${name} is not guarded: @sensitive counts only in the example file, with \`safe\`.`
       return advice(
@@ -36,4 +36,15 @@ export function warnOfUnheededMarks(source: MarkedFile, settings: Settings): Dia
   const message = `${subject} not guarded: @sensitive counts only with \`safe\`.`
   const remedy = 'Set `safe: true`, or use `secret`. To leave this file unread, set `safe: false`.'
   return [advice('stray-annotation', message, remedy, first.place)]
+}
+
+/** Warns of the marks, and gives the names that bear one. */
+export function reportUnheededMarks(sources: readonly MarkedFile[], scope: Scope): Set<string> {
+  const names = new Set<string>()
+  for (const source of sources) {
+    const unguarded = findUnguarded(source, scope.settings)
+    describe(unguarded, source).forEach(scope.report)
+    for (const { name } of unguarded) names.add(name)
+  }
+  return names
 }

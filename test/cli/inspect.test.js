@@ -62,6 +62,21 @@ describe('print', () => {
     expect(envbake(`${args} --reveal`).stdout.match(/hush/g)).toHaveLength(5)
   })
 
+  test.each([
+    ['the example file without --safe', { '.env.example': '# @sensitive\nOWN=' }, ''],
+    ['the env file', {}, ' # @sensitive'],
+  ])('masks what is marked @sensitive in %s, and what is built from it', (_, files, mark) => {
+    project({
+      ...files,
+      '.env': `OWN=hush-hush${mark}\nVIA=a\${OWN}\nCITY=Oslo`,
+      'envbake.config.cjs': 'module.exports = { transforms: [(all) => ({ ...all, COPY: all.OWN })] }',
+    })
+    expect(json('print --format json --expand')).toEqual({ OWN: MASK, VIA: MASK, CITY: 'Oslo', COPY: MASK })
+    expect(envbake('explain VIA --expand').stdout).toContain(`VIA = ${MASK}`)
+    expect(envbake('explain VIA --expand').stdout).not.toContain('hush')
+    expect(json('print --format json --reveal').OWN).toBe('hush-hush')
+  })
+
   test('a value cannot steer the terminal', () => {
     const value = '\x1b[2J\x9b\x07\n\r\u202e'
     project({ 'envbake.config.json': JSON.stringify({ path: false, env: { A: value } }) })
