@@ -27,7 +27,9 @@ export function writtenSince(dir: string, time: number, projectDirs: readonly st
 }
 
 export function scanFiles(files: readonly string[], scanner: SecretScanner): Diagnostic[] {
-  return files.flatMap((file) => scanner.scan(showFile(file), fs.readFileSync(file)))
+  return files
+    .filter((file) => scanner.concerns(file))
+    .flatMap((file) => scanner.scan(showFile(file), fs.readFileSync(file)))
 }
 
 /** For output that was written before we could see it. */

@@ -29,6 +29,18 @@ export function memberFor(options: Options = {}): Member {
   return (context) => load(options, context)
 }
 
+function secretNamesOf(environments: readonly Environment[]): Matcher {
+  return (name) => environments.some(({ settings }) => secrecyOfName(name, settings))
+}
+
+function createScanner(environments: readonly Environment[]): SecretScanner | null {
+  const secrets = environments.flatMap((one) => [...one.secrets])
+  if (secrets.length === 0 && !environments.some(({ settings }) => settings.hasSecret)) return null
+  const { SecretScanner, SHORTEST_SCANNED } = require('../expose/scan') as typeof import('../expose/scan')
+  const long = secrets.filter(([value]) => value.length >= SHORTEST_SCANNED)
+  return new SecretScanner(long, secretNamesOf(environments))
+}
+
 /** The plugin instances of one build. They act as one, or each would stub the variables of the others. */
 export class Session {
   environments: readonly Environment[] = []
@@ -74,8 +86,7 @@ export class Session {
       Promise.all(this.members.map((member) => runAsync(member({ ...context, alsoSecret }))))
     let environments = await loadAll()
     // What one instance calls secret is so for all, and which names those are is known only now.
-    const listed = environments.map(({ settings }) => settings)
-    const isSecret: Matcher = (name) => listed.some((settings) => secrecyOfName(name, settings))
+    const isSecret = secretNamesOf(environments)
     const lacksSome = ({ variables, settings }: Environment): boolean =>
       [...variables.keys()].some((name) => isSecret(name) && !settings.isSecret(name))
     if (environments.length > 1 && environments.some(lacksSome)) environments = await loadAll(isSecret)
@@ -121,13 +132,7 @@ export class Session {
   /** `undefined` if there is no secret to look for, so that the output is not even read. */
   scannerFor(exposures: readonly Exposure[]): SecretScanner | undefined {
     if (!exposures.some(({ isBrowser }) => isBrowser)) return undefined
-    if (this.scanner === undefined) {
-      const secrets = this.environments.flatMap((one) => [...one.secrets])
-      const scan =
-        secrets.length > 0 ? (require('../expose/scan') as typeof import('../expose/scan')) : undefined
-      const long = scan ? secrets.filter(([value]) => value.length >= scan.SHORTEST_SCANNED) : []
-      this.scanner = long.length > 0 ? new scan!.SecretScanner(long) : null
-    }
+    if (this.scanner === undefined) this.scanner = createScanner(this.environments)
     return this.scanner ?? undefined
   }
 }

@@ -1,6 +1,7 @@
 import { fault, type Diagnostic } from '../diagnostics/diagnostic'
 import { MASK } from '../diagnostics/mask'
 import type { Secrecy } from '../files/nodes'
+import type { Matcher } from '../options/patterns'
 import { showSecrecy } from '../resolve/variable'
 import { spellingsOf } from './spellings'
 
@@ -10,6 +11,12 @@ const GRAM = 4
 /** Any SHORTEST_SCANNED bytes hold a whole gram that starts at a multiple of this. */
 const STRIDE = SHORTEST_SCANNED - GRAM + 1
 const FILTER_BITS = 20
+
+const ENV_FILE = /(?:^|[\\/])\.env(?:[._~ -][^\\/]*)?$|\.env$/i
+const TEMPLATE_OR_CODE =
+  /(?<![a-z])(?:example|sample|template|schema)(?:\.env)?$|\.(?:dist|[cm]?js|json|ts|map)$/i
+
+const isEnvFile = (name: string): boolean => ENV_FILE.test(name) && !TEMPLATE_OR_CODE.test(name)
 
 interface Needle {
   bytes: Buffer
@@ -28,7 +35,10 @@ export class SecretScanner {
   private readonly filter = new Uint8Array(1 << FILTER_BITS)
   private readonly needles = new Map<number, Needle[]>()
 
-  constructor(secrets: Iterable<readonly [string, Secrecy]>) {
+  constructor(
+    secrets: Iterable<readonly [string, Secrecy]>,
+    private readonly isSecret: Matcher = () => false,
+  ) {
     for (const [value, secret] of secrets) {
       for (const spelling of spellingsOf(value)) this.add(Buffer.from(spelling), secret)
       // A copied file keeps the encoding in which PowerShell saved it.
@@ -70,19 +80,39 @@ export class SecretScanner {
     return found
   }
 
+  get knowsValues(): boolean {
+    return this.needles.size > 0
+  }
+
+  /** Whether the output file `name` is worth reading. */
+  concerns(name: string): boolean {
+    return this.knowsValues || isEnvFile(name)
+  }
+
   /** One error for each secret that the output file `name` holds. */
   scan(name: string, content: string | Uint8Array): Diagnostic[] {
+    if (!this.concerns(name)) return []
     const bytes =
       typeof content === 'string'
         ? Buffer.from(content)
         : Buffer.from(content.buffer, content.byteOffset, content.length)
     const shown = this.find(Buffer.from(name)).size > 0 ? MASK : name
-    return Array.from(this.find(bytes), (secret) =>
+    const leak = (what: string, advice: string): Diagnostic =>
       fault(
         'secret-in-output',
-        `The output file ${shown} holds the secret ${showSecrecy(secret)}, so it is not written.`,
-        'Look for the value in your source, in copied files and in what other plugins define. If it is a placeholder, make it empty. If the variable is no secret, list it in `public`.',
+        `The output file ${shown} holds the secret ${what}, so it is not written.`,
+        `${advice} If it is a placeholder, make it empty. If the variable is no secret, list it in \`public\`.`,
+      )
+    const known = Array.from(this.find(bytes), (secret) =>
+      leak(
+        showSecrecy(secret),
+        'Look for the value in your source, in copied files and in what other plugins define.',
       ),
     )
+    if (known.length > 0 || !isEnvFile(name)) return known
+    const { findSecretAssignments } = require('./env-copies') as typeof import('./env-copies')
+    return findSecretAssignments(bytes, name, this.isSecret)
+      .filter(({ texts }) => texts.some(({ length }) => length >= SHORTEST_SCANNED))
+      .map((one) => leak(`${one.name} on line ${one.line}`, 'Do not copy this env file to the output.'))
   }
 }

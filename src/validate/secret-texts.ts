@@ -2,7 +2,7 @@ import { looksLikeCredential } from '../diagnostics/credentials'
 import type { LazyMap } from '../files/lazy-map'
 import type { Secrecy } from '../files/nodes'
 import { secrecyOfName } from '../options/settings'
-import { isCiphertext, plainText, type Definition } from '../resolve/definition'
+import { isCiphertext, isOnlyReference, plainText, type Definition } from '../resolve/definition'
 import { keysFilesFor } from '../resolve/file-plan'
 import type { Scope } from '../resolve/scope'
 import { showOrigin, type Variable } from '../resolve/variable'
@@ -15,15 +15,13 @@ interface Loaded extends Pick<Scope, 'settings' | 'system' | 'files'> {
 
 /** Shorter texts, other than the one in force, are stand-ins such as "postgres". */
 const SHORTEST_PART = 12
-/** It says where a secret is, and messages must be able to quote it. */
-const ONLY_A_REFERENCE = /^\$(\w+|\{.*\}|\(.*\))$/s
 
 /** What a copy of the env files would show of one definition: its text before expansion, and what dotenv lost. */
 function writtenTexts(definition: Definition, isWinner: boolean): string[] {
   const { layer, node, lost = [] } = definition
   if (layer === 'schema default') return []
-  const open = (node.kind === 'text' ? [node.text] : []).filter((text) => !ONLY_A_REFERENCE.test(text))
-  const dropped = lost.filter((text) => !ONLY_A_REFERENCE.test(text) && !isCiphertext(text))
+  const open = (node.kind === 'text' ? [node.text] : []).filter((text) => !isOnlyReference(text))
+  const dropped = lost.filter((text) => !isOnlyReference(text) && !isCiphertext(text))
   const isLong = (text: string): boolean => text.length >= SHORTEST_PART
   return [
     ...(isWinner ? open : open.filter(isLong)),
@@ -77,7 +75,7 @@ export function collectSecrets(
     if (!secrecyOfName(winner.name, settings)) continue
     for (let one: Definition | undefined = winner; one; one = one.below) {
       for (const text of writtenTexts(one, one === winner))
-        if (!secrets.has(text)) secrets.set(text, [one.name, showOrigin(one)])
+        if (!secrets.has(text)) secrets.set(text, [`${one.name} (its text from ${showOrigin(one)})`])
     }
   }
   // Another plugin may inline the shell, whatever `systemvars` says.

@@ -202,7 +202,7 @@ describe('a copied env file', () => {
 
   test('is told which line holds an overridden value', async () => {
     const built = await copy({ '.env': '\nDB_P=your-password-here', '.env.local': 'DB_P=x' })
-    expect(built.errors).toContain('holds the secret DB_P <- .env:2,')
+    expect(built.errors).toContain('holds the secret DB_P (its text from .env:2),')
   })
 
   test('passes if it only says where the secret is', async () => {
@@ -211,7 +211,52 @@ describe('a copied env file', () => {
   })
 })
 
+describe.each([...WEBPACKS, 'vite'])('%s: a copied env file that this build does not load', (host) => {
+  const copy = (name, content, more = options) => {
+    const config = (webpack) => {
+      const Copy = webpack.CopyRspackPlugin ?? native.require('copy-webpack-plugin')
+      return { plugins: [new Copy({ patterns: [{ from: `public/${name}`, to: name, toType: 'file' }] })] }
+    }
+    const files = {
+      '.env': 'A=1',
+      '.env.example': '# @sensitive @optional\nDB_P=',
+      [`public/${name}`]: content,
+    }
+    return build({ files, options: more, ...(host !== 'vite' && { config }) }, host)
+  }
+
+  test.each([[options], [{ safe: true }]])('fails the build if it sets a secret: %j', async (more) => {
+    const built = await copy('.env.production', 'A=2\nDB_P=live-71qZ-0042', more)
+    expect(built.errors).toContain('.env.production holds the secret DB_P on line 2,')
+    expect(built.files).toEqual({})
+    expectNoTrace(built)
+  })
+
+  test('passes if it sets none', async () => {
+    const built = await copy('.env.production', 'CITY=Longyearbyen\nDB_P=')
+    expect([built.errors, built.files['.env.production']]).toEqual(['', 'CITY=Longyearbyen\nDB_P='])
+  })
+})
+
 describe.each(WEBPACKS)('%s', (host) => {
+  test('with no secret value, no ordinary output file is read for the scan', async () => {
+    const readsOf = async (env) => {
+      let reads = 0
+      const count = native.plugin(({ hooks }) =>
+        hooks.thisCompilation.tap('count', (compilation) => {
+          const getAssets = compilation.getAssets.bind(compilation)
+          const source = { buffer: () => (reads++, Buffer.from('')) }
+          let isSealing = true
+          hooks.emit.tap('count', () => void (isSealing = false))
+          compilation.getAssets = () => (isSealing ? [{ name: 'probe.js', source, info: {} }] : getAssets())
+        }),
+      )
+      await build({ files: { '.env': env }, options, config: { plugins: [count] } }, host)
+      return reads
+    }
+    expect([await readsOf('DB_PIN=4711'), await readsOf('DB_P=long-enough')]).toEqual([0, 1])
+  })
+
   test.each(['eval', 'eval-source-map', 'inline-source-map'])(
     'the scan sees through the devtool %s',
     async (devtool) => {

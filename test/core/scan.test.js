@@ -27,6 +27,50 @@ test.each(Object.keys(SPELLINGS))('any secret of 8 characters is found at any of
   fc.assert(property, { seed: 20261220, numRuns: 60 })
 })
 
+describe('an output file that is named like an env file', () => {
+  const scanner = new SecretScanner([], (name) => name.startsWith('DB_'))
+  const found = (content, name = '.env.staging') =>
+    scanner.scan(name, content).map(({ message }) => /secret (.*),/.exec(message)[1])
+
+  test.each([
+    ['plain', 'A=1\nDB_P=long-enough'],
+    ['exported and quoted', 'A=1\nexport DB_P = "long enough" # live'],
+    ['over several lines', 'A=1\nDB_P="\nlong\nenough"'],
+    ['cut short by a #', 'A=1\nDB_P=a#long-enough'],
+    ['set again', 'DB_P=long-enough\nDB_P='],
+    ['commented out', 'DB_P=\n  ## export DB_P=long-enough'],
+    ['commented out, after an open quote in a comment', '# DB_Q="\n#DB_P="long-enough"'],
+    ['saved with CRLF and a mark', '\ufeffA=1\r\nDB_P=long-enough\r\n'],
+    ['saved as UTF-16', Buffer.from('\ufeffA=1\r\nDB_P=long-enough', 'utf16le')],
+  ])('gives the name and line of a secret that is %s', (_, content) => {
+    expect(found(content)).toEqual(['DB_P on line 2'])
+  })
+
+  test.each([
+    ['short', 'DB_P=secret # a longer remark'],
+    ['a reference', 'DB_P=${ssm:/app/password}'],
+    ['encrypted', `DB_P="encrypted:${'BDq1'.repeat(30)}"`],
+    ['only described', '# DB_P: the password of the database'],
+    ['in a file that cannot be decoded', Buffer.from([255, 254, 0, 0, 65, 0, 0, 0])],
+  ])('passes if the secret is %s', (_, content) => expect(found(content)).toEqual([]))
+
+  test.each([
+    ['.env', 1],
+    ['a/b/.env.production.local', 1],
+    ['a\\.env-prod', 1],
+    ['.env~', 1],
+    ['.env copy', 1],
+    ['PROD.ENV', 1],
+    ['.env.example', 0],
+    ['.env.local.sample', 0],
+    ['.env_example', 0],
+    ['example.env', 0],
+    ['.env.js', 0],
+    ['.env.d/notes.txt', 0],
+    ['.environment', 0],
+  ])('is told by its name: %s', (name, count) => expect(found('DB_P=long-enough', name)).toHaveLength(count))
+})
+
 test.each([
   'CLIENT_SECRET',
   'DB_PASSWORD',

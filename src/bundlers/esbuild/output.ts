@@ -69,7 +69,7 @@ export function guardOutput(
     return leaks
   }
   const dir = outputDir(options)
-  if (dir === undefined) return needsFolder('The scan for secrets')
+  if (dir === undefined) return scanner.knowsValues ? needsFolder('The scan for secrets') : []
   const cwd = workingDir(options)
   // There is no metafile if the first secret came with an edit in watch mode.
   const files = result.metafile

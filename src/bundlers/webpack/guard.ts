@@ -12,7 +12,7 @@ export function guardOutput(build: Build): void {
     const seen = scanned.get(compilation) ?? new Map<string, unknown>()
     scanned.set(compilation, seen)
     return compilation.getAssets().flatMap(({ name, source }) => {
-      if (seen.get(name) === source) return []
+      if (seen.get(name) === source || !scanner.concerns(name)) return []
       seen.set(name, source)
       const leaks = scanner.scan(name, source.buffer?.() ?? source.source())
       build.report(compilation, leaks)
