@@ -4,6 +4,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic'
 import { isEnvbakeError } from '../diagnostics/error'
 import { readBytes, type FileBytes } from './bytes'
 import type { Decoded } from './decode'
+import type { Trail } from './links'
 
 /** Most files are UTF-8 with LF and no mark, and need no decoder loaded. */
 function decode(bytes: Buffer, file: string, encoding: string | undefined): Decoded {
@@ -22,6 +23,26 @@ function stampOf(file: string): string {
   }
 }
 
+const isFileStamp = (stamp: string): boolean => stamp.includes(':')
+
+function isReachedByLink(file: string): boolean {
+  return fs.existsSync(file) && fs.realpathSync.native(file) !== file
+}
+
+function isLink(file: string): boolean {
+  try {
+    return fs.lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink() === true
+  } catch {
+    return false
+  }
+}
+
+const trailOf = (file: string): Trail => (require('./links') as typeof import('./links')).followLinks(file)
+
+function withTargets(files: string[], hasTargets: (file: string) => boolean): string[] {
+  return [...new Set([...files, ...files.filter(hasTargets).flatMap((file) => trailOf(file).targets)])]
+}
+
 /** The one way to read a file during a load, so that what is read is exactly what is watched. */
 export class FileReader {
   /** The files that gave content, in the order of reading. */
@@ -30,18 +51,29 @@ export class FileReader {
 
   constructor(private readonly report: (diagnostic: Diagnostic) => void) {}
 
+  private stamped(isWanted: (stamp: string) => boolean): string[] {
+    return [...this.stamps].filter(([, stamp]) => isWanted(stamp)).map(([file]) => file)
+  }
+
   /** Files to watch for changes. Pipes and folders are left out: a watcher that hashed a pipe would block. */
   get present(): string[] {
-    const files = [...this.stamps].filter(([, stamp]) => stamp.includes(':')).map(([file]) => file)
     // Most watchers see a link being replaced, but not an edit of its target.
-    return [
-      ...new Set([...files, ...files.filter(fs.existsSync).map((file) => fs.realpathSync.native(file))]),
-    ]
+    return withTargets(this.stamped(isFileStamp), isReachedByLink)
   }
 
   /** Files to watch for appearing. */
   get absent(): string[] {
-    return [...this.stamps].filter(([, stamp]) => stamp === 'absent').map(([file]) => file)
+    return withTargets(
+      this.stamped((stamp) => stamp === 'absent'),
+      isLink,
+    )
+  }
+
+  /** Links to folders that hold our files. Only for watchers that would not watch all that is in them. */
+  get linkedFolders(): string[] {
+    return this.stamped(isFileStamp)
+      .filter(isReachedByLink)
+      .flatMap((file) => trailOf(file).folders)
   }
 
   hasChanged(): boolean {

@@ -1,4 +1,5 @@
-const { HOSTS, read, watch } = require('../support/build')
+const fs = require('node:fs')
+const { HOSTS, read, watch, WEBPACKS } = require('../support/build')
 
 describe.each(HOSTS)('%s in watch mode', (host) => {
   test('follows edits, fails on a bad one and recovers', async () => {
@@ -31,6 +32,16 @@ describe.each(HOSTS)('%s in watch mode', (host) => {
     expect((await watcher.next({ 'shared/real.env': 'A=2' })).run()).toEqual(['2'])
   })
 
+  test('follows a chain of links whose target comes, goes and comes back', async () => {
+    const links = { '.env': 'shared/link.env', 'shared/link.env': '../made/real.env' }
+    const files = { 'shared/notes': '', 'made/notes': '' }
+    const watcher = watch({ files, links, source: read('A') }, host)
+    expect((await watcher.next()).run()).toEqual([undefined])
+    expect((await watcher.next({ 'made/real.env': 'A=1' })).run()).toEqual(['1'])
+    expect((await watcher.next({ 'made/real.env': null })).run()).toEqual([undefined])
+    expect((await watcher.next({ 'made/real.env': 'A=2' })).run()).toEqual(['2'])
+  })
+
   test('env.js keeps what cached modules read, and loses what none reads any more', async () => {
     const files = { '.env': 'A=1\nB=2', 'src/a.js': 'globalThis.a = process.env.A' }
     const watcher = watch(
@@ -57,4 +68,14 @@ describe.each(HOSTS)('%s in watch mode', (host) => {
       'Missing environment variable: A',
     )
   })
+})
+
+test.each(WEBPACKS)('%s follows a link to a folder that is pointed elsewhere', async (host) => {
+  const spec = { files: { 'a/.env': 'A=1', 'b/.env': 'A=2' }, links: { current: 'a' }, source: read('A') }
+  const watcher = watch({ ...spec, options: { path: 'current/.env' } }, host)
+  expect((await watcher.next()).run()).toEqual(['1'])
+  fs.symlinkSync('b', 'next')
+  fs.renameSync('next', 'current')
+  expect((await watcher.next()).run()).toEqual(['2'])
+  expect((await watcher.next({ 'b/.env': 'A=3' })).run()).toEqual(['3'])
 })

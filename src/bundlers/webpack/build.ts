@@ -85,6 +85,9 @@ export class Build {
   watchFiles(compilation: Compilation): void {
     compilation.fileDependencies.addAll(this.session.presentFiles)
     compilation.missingDependencies.addAll(this.session.absentFiles)
+    if (!this.compiler.watchMode) return
+    for (const { files } of this.session.environments)
+      compilation.fileDependencies.addAll(files.linkedFolders)
   }
 
   /** Not among the compilation's warnings, which many CI setups treat as errors. */
