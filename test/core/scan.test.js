@@ -88,6 +88,11 @@ test.each([
   'SSH_KEY',
   'db.connection-string',
   'NEXT_PUBLIC_CLIENT_SECRET',
+  'CI_JOB_JWT',
+  'CI_JOB_JWT_V2',
+  'SYSTEM_ACCESSTOKEN',
+  'AWS_BEARER_TOKEN_BEDROCK',
+  'OPENAI_API_KEY',
 ])('%s looks like a credential', (name) => expect(looksLikeCredential(name)).toBe(true))
 
 test.each([
