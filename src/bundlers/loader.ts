@@ -130,7 +130,11 @@ export async function runLoader(context: Context, source: string, map: unknown):
     name === 'process.env.NODE_ENV' && context._compiler?.options.optimization.nodeEnv
       ? { value: context._compiler.options.optimization.nodeEnv }
       : undefined
-  const findings = transform.apply(uses, policy, { foreignCode: () => 'process.env.NODE_ENV', constant })
+  const findings = transform.apply(uses, policy, {
+    foreignCode: () => 'process.env.NODE_ENV',
+    constant,
+    isGuessing: true,
+  })
   const faulty = findings.filter(({ key }) => key !== undefined && policy.problems.has(key))
   if (faulty.length > 0) {
     const locate = createLocator({ file, parsedText: () => source }, PREFIX)

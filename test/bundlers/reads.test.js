@@ -123,6 +123,7 @@ const NAMED_READS = [
     'Oslo',
   ],
   ['property named process', 'const o = { process: { env: {} } }', 'o.process.env.UNREAD_NAME', undefined],
+  ['two names for env', 'const { env: a, env: b } = process', '[a.CITY, b.TIER]', ['Oslo', 'gold']],
   ['class field', 'class A { static city = process.env.CITY; process() {} }', 'A.city', 'Oslo'],
   ['after wide characters', '', '["é😀", process.env.CITY]', ['é😀', 'Oslo']],
 ]
@@ -170,6 +171,25 @@ describe.each(HOSTS)('%s', (host) => {
     const built = await build({ files, source, options: { strict: true } }, host)
     expect(built.run()).toEqual(['on', '2', 'Oslo', ['FIRST', 'KEY', 'LEVEL', 'SECOND', 'TRACE'], true])
     expect(built.output).not.toMatch(/UNREAD_NAME|gold/)
+  })
+
+  test.each([
+    'Object.assign(process.env, { X: "x" })',
+    'Object.defineProperty(process.env, "X", { value: "x", enumerable: true })',
+    'for (const key of ["X"]) process.env[key] = "x"',
+    'process.env = { ...process.env, X: "x" }',
+    'process.env = process.env || {}; process.env.X = "x"',
+    'const { env } = process; env.X = env.TIER && "x"',
+    'function f(env = process.env) { env.X = env.TIER && "x" } f()',
+  ])('a read sees the write in `%s`', async (write) => {
+    const source = `${write}\nconst { X } = process.env; globalThis.result = [X, process.env.X, process.env.CITY]`
+    expect((await build({ files, source }, host)).run()).toEqual(['x', 'x', 'Oslo'])
+  })
+
+  test('on Node, the object can be cloned with the public variables', async () => {
+    const source = 'globalThis.result = (structuredClone) => structuredClone(process.env)'
+    const built = await build({ files, source, target: 'node', options: { public: ['CITY'] } }, host)
+    expect(built.run({ PORT: '1' })(structuredClone)).toMatchObject({ CITY: 'Oslo', PORT: '1' })
   })
 
   test('computed and whole-object reads warn, each with its place, and see nothing', async () => {
@@ -226,10 +246,12 @@ describe.each(HOSTS)('%s', (host) => {
   })
 
   test('with ignoreStub, named reads still need no process', async () => {
-    const source = 'const { CITY } = process.env; var e = process.env; globalThis.result = [CITY, e.TIER]'
+    const source = `const { CITY } = process.env, { env } = process; var e = process.env
+      globalThis.result = [CITY, e.TIER, env.CITY]`
     expect((await build({ files, source, options: { ignoreStub: true } }, host)).run()).toEqual([
       'Oslo',
       'gold',
+      'Oslo',
     ])
   })
 

@@ -114,6 +114,17 @@ export const all: unknown[] = [A, ONE, process.env.B ?? 'b', process.env?.C?.tri
     },
   )
 
+  test('a read is found where a compiler has moved another one before it', async () => {
+    const moved = 'export class K {\n  m() { return process.env.NO }\n  x = process.env.NO ?? 1\n}'
+    const config = { module: { rules: [{ test: new native.RegExp(/\.ts$/), ...loaders.typescript() }] } }
+    const more = { 'src/app.ts': moved, 'tsconfig.json': tsconfig }
+    const { errors } = await build(
+      { files: { ...files, ...more }, entry: './src/app.ts', config, options },
+      host,
+    )
+    expect(missingIn(errors)).toEqual(['app.ts:2:16 NO'])
+  })
+
   test('lazy chunks and workers count', async () => {
     const more = { 'src/lazy.js': read('LAZY'), 'src/worker.js': read('WORKER') }
     const entry = 'import("./lazy.js"); new Worker(new URL("./worker.js", import.meta.url))'
@@ -131,4 +142,12 @@ export const all: unknown[] = [A, ONE, process.env.B ?? 'b', process.env?.C?.tri
     expect(built.run()).toBe(1)
     expect(built.output).not.toContain('absent-')
   })
+})
+
+test("webpack's own HTML: a read in an inline script has its place in the page", async () => {
+  const page =
+    '<script>f(process.env.NO ?? 1)</script>\n<script type="module">\n  f(process.env.NO)\n</script>'
+  const spec = { files: { ...files, 'src/page.html': page }, entry: './src/page.html', options }
+  const { errors } = await build({ ...spec, config: { experiments: { html: true } } })
+  expect(missingIn(errors)).toEqual(['page.html:3:5 NO'])
 })

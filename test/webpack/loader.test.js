@@ -42,6 +42,11 @@ describe.each(WEBPACKS)('%s', (host) => {
     ])
   })
 
+  test('an alias taken from process needs no process', async () => {
+    const source = 'const { env } = process; globalThis.result = env.A'
+    expect((await build(withLoader({}, { source, env: { A: '1' } }), host)).run()).toBe('1')
+  })
+
   test('names every missing value with its place, and no stack', async () => {
     const { errors } = await build(withLoader({}, { source: `\n${read('NO_ONE', 'NO_TWO')}` }), host)
     expect(errors).toMatch(/index\.js:2:22: Missing environment variable: NO_ONE[^]*NO_TWO/)

@@ -52,7 +52,10 @@ class Finder {
     }
     const read = plainRead(path)
     if (read) return this.addMember(memberUse(path, read.path, read.key, false))
-    const use = this.objectUse(path, 'env')
+    this.addObject(this.objectUse(path, 'env'))
+  }
+
+  private addObject(use: ObjectUse): void {
     this.uses.push(use)
     for (const aliased of use.alias?.reads ?? []) this.addMember(aliased)
   }
@@ -78,7 +81,7 @@ class Finder {
       return
     }
     const use = this.objectUse(path, 'holder')
-    if (use.sites.length > 0 || use.isWritten) this.uses.push(use)
+    if (use.sites.length > 0 || use.isWritten || use.alias?.reads.length) this.addObject(use)
   }
 
   private objectUse(path: Path, role: Role): ObjectUse {
@@ -90,7 +93,8 @@ class Finder {
       anchor: path,
       sites: [],
       written: [],
-      isWritten: false,
+      isWritten: isTarget,
+      writesAnyKey: isTarget,
       isTarget,
       holder,
     }

@@ -2,7 +2,7 @@ import type { Diagnostic } from '../../diagnostics/diagnostic'
 import type { Exposure } from '../../expose/exposure'
 import type { Read } from '../../expose/policy'
 import type { Rewriter } from './rewrite'
-import { sitesOf, type Use } from './uses'
+import { offsetOf, sitesOf, type Use } from './uses'
 
 /** A read that is in the bundle. It is plain data, so that a bundler can cache it with its module. */
 export interface Finding extends Read {
@@ -10,6 +10,8 @@ export interface Finding extends Read {
   /** It is the `index`th of the module's `count` reads of its key, which is how it is found in the source. */
   index: number
   count: number
+  /** The same among the reads with no fallback, which holds up better where a compiler moves code. */
+  bare?: { index: number; count: number }
 }
 
 /** A module, as the finder saw it and as its author wrote it. */
@@ -30,21 +32,25 @@ export function toFindings(
   const sites = uses
     .flatMap((use) => sitesOf(use).map((site) => ({ site, use })))
     .filter(({ site }) => !site.isPresence || rewriter.answer(site.key!).kind === 'runtime')
-    .sort((a, b) => a.site.offset - b.site.offset)
-  const counts = new Map<string | undefined, number>()
-  const indexed = sites.map(({ site, use }) => {
-    const index = counts.get(site.key) ?? 0
-    counts.set(site.key, index + 1)
-    return { site, use, index }
-  })
+    .sort((a, b) => offsetOf(a.site) - offsetOf(b.site))
+  const [all, bare] = [new Map<string | undefined, number>(), new Map<string | undefined, number>()]
+  const countIn = (counts: typeof all, key: string | undefined): number =>
+    counts.set(key, (counts.get(key) ?? 0) + 1).get(key)! - 1
+  const indexed = sites.map(({ site, use }) => ({
+    site,
+    use,
+    index: countIn(all, site.key),
+    bareIndex: site.hasFallback ? undefined : countIn(bare, site.key),
+  }))
   return indexed
-    .filter(({ use }) => isLive(use))
-    .map(({ site: { key, offset, hasFallback }, index }) => ({
-      key,
-      offset,
-      hasFallback: hasFallback || rewriter.isSetHere(key),
+    .filter(({ site, use }) => isLive(use) && !site.isDead)
+    .map(({ site, index, bareIndex }) => ({
+      key: site.key,
+      offset: offsetOf(site),
+      hasFallback: site.hasFallback || rewriter.isSetHere(site.key),
       index,
-      count: counts.get(key)!,
+      count: all.get(site.key)!,
+      bare: bareIndex === undefined ? undefined : { index: bareIndex, count: bare.get(site.key)! },
     }))
 }
 

@@ -1,12 +1,23 @@
 import { hasFallback, isNullTested } from './fallbacks'
 import type { Scopes, Variable } from './scopes'
-import { childOf, memberOf, staticKey, staticText, unwrap, writeKind, type Node, type Path } from './tree'
+import {
+  calleeOf,
+  childOf,
+  memberOf,
+  staticKey,
+  staticText,
+  unwrap,
+  writeKind,
+  type Node,
+  type Path,
+} from './tree'
 import type { MemberUse, ObjectUse } from './uses'
 
 /** `env` is the object of the prefix. `holder` is the one that has it: `process`. */
 export type Role = 'env' | 'holder'
 
 const TESTS = /^(If|While|DoWhile|For|Expression)Statement$/
+const SETTERS = /^(Object\.(assign|defineProperty|defineProperties)|Reflect\.set)$/
 
 /** The member expression that reads one named key of `object`, if that is what happens to it. */
 export function plainRead(object: Path): { path: Path; key: string } | undefined {
@@ -22,7 +33,7 @@ export function memberUse(anchor: Path, path: Path, key: string, isAliased: bool
     path,
     anchor,
     isAliased,
-    site: { key, offset: path.node.start, hasFallback: hasFallback(path) },
+    site: { key, path, hasFallback: hasFallback(path) },
   }
 }
 
@@ -49,13 +60,13 @@ export class Flow {
     private readonly envKey: string,
   ) {}
 
-  private escape(node: Node, role: Role): void {
+  private escape(path: Path, role: Role): void {
     if (role === 'holder') this.use.holder!.wantsOnlyEnv = false
-    else this.use.sites.push({ offset: node.start, hasFallback: false })
+    else this.use.sites.push({ path, hasFallback: false })
   }
 
-  private name(key: string, node: Node, fallsBack: boolean, isPresence?: boolean): void {
-    this.use.sites.push({ key, offset: node.start, hasFallback: fallsBack, isPresence })
+  private name(key: string, path: Path, fallsBack: boolean, isPresence?: boolean): void {
+    this.use.sites.push({ key, path, hasFallback: fallsBack, isPresence })
   }
 
   follow(inner: Path, role: Role): void {
@@ -67,7 +78,7 @@ export class Flow {
     switch (type) {
       case 'BinaryExpression': {
         const key = operator === 'in' && path.key === 'right' ? staticText(parent.node.left) : undefined
-        if (key !== undefined && role === 'env') return this.name(key, parent.node, true, true)
+        if (key !== undefined && role === 'env') return this.name(key, parent, true, true)
         break
       }
       case 'LogicalExpression':
@@ -87,9 +98,18 @@ export class Flow {
       case 'CallExpression': {
         const parameter = path.key === 'arguments' ? parameterFor(path) : undefined
         if (parameter) return this.assign(parameter, path, role)
+        if (role === 'env' && SETTERS.test(calleeOf(path) ?? '')) this.setThroughCall(path)
       }
     }
-    this.escape(path.node, role)
+    this.escape(path, role)
+  }
+
+  private setThroughCall(argument: Path): void {
+    const [target, ...others] = argument.parent!.node.arguments!
+    if (target!.start !== argument.node.start) return
+    this.use.isWritten = this.use.writesAnyKey = true
+    for (const { properties = [] } of calleeOf(argument) === 'Object.assign' ? others : [])
+      this.use.written.push(...properties.flatMap((property) => staticKey(property) ?? []))
   }
 
   private member(path: Path): void {
@@ -99,18 +119,19 @@ export class Flow {
     if (write) {
       this.use.isWritten = true
       if (key !== undefined) this.use.written.push(key)
+      else this.use.writesAnyKey = true
       if (write === 'plain') return
     }
     const call = unwrap(path).key === 'callee' ? unwrap(path).parent!.node : undefined
     const tested = key === 'hasOwnProperty' ? staticText(call?.arguments?.[0]) : undefined
-    if (tested !== undefined) this.name(tested, node, true, true)
-    else if (key === undefined || (call && key in Object.prototype)) this.escape(node, 'env')
-    else this.name(key, node, write !== undefined || hasFallback(path))
+    if (tested !== undefined) this.name(tested, path, true, true)
+    else if (key === undefined || (call && key in Object.prototype)) this.escape(path, 'env')
+    else this.name(key, path, write !== undefined || hasFallback(path))
   }
 
   private memberOfHolder(path: Path): void {
     if (staticKey(path.node) === this.envKey && !writeKind(path)) this.follow(path, 'env')
-    else this.escape(path.node, 'holder')
+    else this.escape(path, 'holder')
   }
 
   private assign(target: Path, value: Path, role: Role): void {
@@ -119,18 +140,19 @@ export class Flow {
       return this.assign(childOf(target, 'left', node.left!), value, role)
     if (node.type === 'ObjectPattern') return this.destructure(target, value, role)
     const variable = node.type === 'Identifier' ? this.scopes.variableOf(node) : undefined
-    if (!variable?.bindings.length) return this.escape(value.node, role)
-    if (isExported(variable)) this.escape(value.node, role)
+    if (!variable?.bindings.length) return this.escape(value, role)
+    if (isExported(variable)) this.escape(value, role)
     this.followVariable(variable, target, value, role)
   }
 
   private destructure(pattern: Path, value: Path, role: Role): void {
     for (const property of pattern.node.properties!) {
       const key = property.type === 'Property' ? staticKey(property) : undefined
+      const path = childOf(pattern, 'properties', property)
       const target = property.value as Node
-      if (key === undefined || (role === 'holder' && key !== this.envKey)) this.escape(property, role)
-      else if (role === 'env') this.name(key, property, target.type === 'AssignmentPattern')
-      else this.assign(childOf(childOf(pattern, 'properties', property), 'value', target), value, 'env')
+      if (key === undefined || (role === 'holder' && key !== this.envKey)) this.escape(path, role)
+      else if (role === 'env') this.name(key, path, target.type === 'AssignmentPattern')
+      else this.assign(childOf(path, 'value', target), value, 'env')
     }
   }
 
@@ -142,8 +164,8 @@ export class Flow {
       ({ node }) => node.start !== target.node.start,
     )
     const reads = variable.references.filter((one) => !writeKind(one))
-    const isSure = others.length === 0 && variable.bindings.length === 1 && target.key === 'id'
-    if (isSure && role === 'env' && value === unwrap(this.use.path)) return this.followAlias(target, reads)
+    const isSure = others.length === 0 && variable.bindings.length === 1 && this.declaresAlias(target, value)
+    if (isSure && role === 'env') return this.followAlias(target, reads)
     if (others.length === 0) return reads.forEach((read) => this.follow(read, role))
 
     // With several assignments, only the reads up to the next one surely see this object.
@@ -151,8 +173,18 @@ export class Flow {
     const until = Math.min(...ends)
     for (const read of reads) {
       if (read.node.start > target.node.start && read.node.start < until) this.follow(read, role)
-      else if (role === 'env' && !isTemporary(variable)) this.escape(read.node, role)
+      else if (role === 'env' && !isTemporary(variable)) this.escape(read, role)
     }
+  }
+
+  /** `const env = process.env`, with or without a fallback that is never taken, or `const { env } = process`. */
+  private declaresAlias(target: Path, value: Path): boolean {
+    const { alias, holder, path } = this.use
+    const own = unwrap(path)
+    if (alias) return false
+    if (holder) return value === own && target.key === 'value' && target.parent!.parent!.key === 'id'
+    const hasIdleFallback = own.key === 'left' && /^(\|\||\?\?)$/.test(own.parent!.node.operator ?? '')
+    return target.key === 'id' && value === (hasIdleFallback ? unwrap(own.parent!) : own)
   }
 
   private followAlias(binding: Path, references: Path[]): void {

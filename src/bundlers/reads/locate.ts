@@ -6,7 +6,7 @@ import { findUses } from './find'
 import type { Finding, ModuleText } from './findings'
 import { parseModule } from './parse'
 import { lowerBound, offsetsOf } from './text-search'
-import { sitesOf, type Site } from './uses'
+import { offsetOf, sitesOf, type Site } from './uses'
 
 export type Locator = (finding: Finding) => Place
 
@@ -32,7 +32,7 @@ function findSites(text: string, file: string, prefix: Prefix): Site[] {
   const program = parseModule(code, file)
   if (program instanceof Error) return []
   const sites = findUses(program, code, prefix).flatMap(sitesOf)
-  return sites.filter(({ isPresence }) => !isPresence).sort((a, b) => a.offset - b.offset)
+  return sites.filter(({ isPresence }) => !isPresence).sort((a, b) => offsetOf(a) - offsetOf(b))
 }
 
 function createPlacer(text: string, file: string): (offset: number) => Place {
@@ -51,7 +51,9 @@ export function createLocator({ file, parsedText }: ModuleText, prefix: Prefix):
   const parsed = parsedText()
   const original = readOriginal(file) ?? parsed
   const place = createPlacer(original, file)
-  if (original === parsed) return ({ offset }) => place(offset)
+  // A script inside a page or a component may reach us as it is written.
+  const start = original.indexOf(parsed)
+  if (start >= 0) return ({ offset }) => place(start + offset)
 
   const sitesByKey = new Map<string | undefined, Site[]>()
   for (const site of findSites(original, file, prefix)) {
@@ -60,10 +62,12 @@ export function createLocator({ file, parsedText }: ModuleText, prefix: Prefix):
       .get(site.key)!
       .push(site)
   }
-  return ({ key, index, count, hasFallback }) => {
+  return ({ key, index, count, hasFallback, bare }) => {
     const sites = sitesByKey.get(key) ?? []
+    const bareSites = sites.filter((site) => !site.hasFallback)
+    if (bareSites.length === bare?.count) return place(offsetOf(bareSites[bare.index]!))
     const alike = sites.length === count ? sites : sites.filter((site) => site.hasFallback === hasFallback)
-    let offsets = alike.map(({ offset }) => offset)
+    let offsets = alike.map(offsetOf)
     if (offsets.length === 0) {
       const text = escapeRegExp([...prefix.root, ...(key === undefined ? [] : [key])].join('.'))
       offsets = offsetsOf(new RegExp(`${text}(?![\\w$${key === undefined ? '.' : ''}])`, 'g'), original)

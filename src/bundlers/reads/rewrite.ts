@@ -1,7 +1,7 @@
 import { overlayHelper, runtimeHelper, stubHelper, withoutUnsetHelper } from '../../expose/helpers'
 import { memberAccess, objectLiteral } from '../../expose/literal'
 import type { Answer, Policy } from '../../expose/policy'
-import { startsStatement, unwrap } from './tree'
+import { calleeOf, startsStatement, unwrap } from './tree'
 import { isOpen, type MemberUse, type ObjectUse, type Use } from './uses'
 
 /** New code for a use, or code to put around it. */
@@ -11,6 +11,8 @@ type Members = Map<string, string>
 
 const STUB = '"MISSING_ENV_VAR"'
 const UNDEFINED = '(void 0)'
+/** These refuse a Proxy. */
+const CLONERS = /(^|\.)(structuredClone|postMessage)$/
 
 export function shorthandKey({ path }: Use): string {
   return path.key === 'value' && path.parent!.node.shorthand ? `${path.node.name}: ` : ''
@@ -26,6 +28,7 @@ function objectFor({ path }: Use, code: string): string {
 export class Rewriter {
   private readonly helpers = new Map<string, string>()
   private readonly written: ReadonlySet<string>
+  private readonly writesAnyKey: boolean
 
   constructor(
     uses: readonly Use[],
@@ -35,6 +38,7 @@ export class Rewriter {
     private readonly foreignCode: (key: string) => string,
   ) {
     this.written = new Set(uses.flatMap((use) => (use.kind === 'object' ? use.written : [])))
+    this.writesAnyKey = uses.some((use) => use.kind === 'object' && use.writesAnyKey)
   }
 
   /** The functions that the edits so far call. They go at the end of the module. */
@@ -45,6 +49,10 @@ export class Rewriter {
   /** A key that the module sets itself is not missing. */
   isSetHere(key: string | undefined): boolean {
     return key !== undefined && this.written.has(key)
+  }
+
+  private mayBeInStub(key: string | undefined): boolean {
+    return this.isSetHere(key) || (this.writesAnyKey && this.answer(key!).kind === 'unset')
   }
 
   answer(key: string): Answer {
@@ -85,9 +93,13 @@ export class Rewriter {
       : objectLiteral(members)
   }
 
-  private stub(): string {
+  private stubName(): string {
     const members = (): Members => this.membersOf([...this.policy.foreignKeys(), ...this.policy.publicKeys()])
-    return `${this.helper('stub', (name) => stubHelper(name, this.objectOf(members())))}()`
+    return this.helper('stub', (name) => stubHelper(name, this.objectOf(members())))
+  }
+
+  private stub(): string {
+    return `${this.stubName()}()`
   }
 
   private member({ site: { key }, isAliased }: MemberUse): Edit | undefined {
@@ -95,7 +107,7 @@ export class Rewriter {
     if (kind === 'foreign' && !isAliased && !this.policy.isEmbedded(key)) return undefined
     if (kind !== 'unset') return { code: this.codeOf(key)! }
     if (!this.policy.isStubbed) return undefined
-    if (this.written.has(key)) return { code: this.stub() + memberAccess(key) }
+    if (this.mayBeInStub(key)) return { code: this.stub() + memberAccess(key) }
     // A string has members of its own, such as `length` and `link`.
     return { code: key in Object(STUB) ? UNDEFINED : STUB + memberAccess(key) }
   }
@@ -103,8 +115,8 @@ export class Rewriter {
   /** The members that a use names. A test of presence alone needs no value. */
   private namedMembers(use: ObjectUse): Members {
     const members: Members = new Map()
-    for (const { key, isPresence } of use.sites) {
-      if (key === undefined || this.answer(key).kind === 'unset') continue
+    for (const { key, isPresence, isDead } of use.sites) {
+      if (key === undefined || isDead || this.answer(key).kind === 'unset') continue
       if (!isPresence || this.answer(key).kind === 'runtime') members.set(key, this.codeOf(key)!)
       else if (!members.has(key)) members.set(key, '0')
     }
@@ -113,18 +125,24 @@ export class Rewriter {
 
   private stubbedObject(use: ObjectUse): string {
     const members = this.namedMembers(use)
-    if (!isOpen(use) && !use.sites.some(({ key }) => this.isSetHere(key)))
+    if (!isOpen(use) && !use.sites.some(({ key }) => this.mayBeInStub(key)))
       return objectFor(use, this.objectOf(members))
-    return members.size === 0 ? this.stub() : `Object.assign({}, ${this.stub()}, ${this.objectOf(members)})`
+    if (members.size === 0) return this.stub()
+    // A copy keeps the named values out of whole-object reads, but would also keep a write to itself.
+    const setsOthers = use.writesAnyKey || use.written.some((key) => !members.has(key))
+    return `Object.assign(${setsOthers ? '' : '{}, '}${this.stub()}, ${this.objectOf(members)})`
   }
 
   private overlay(use: ObjectUse, members: string): Edit {
-    return { before: `${shorthandKey(use)}${this.helper('overlay', overlayHelper)}(`, after: `, ${members})` }
+    const [before, after] = [`${this.helper('overlay', overlayHelper)}(`, `, ${members})`]
+    return CLONERS.test(calleeOf(use.path) ?? '')
+      ? { before: `Object.assign({}, ${before}`, after: `${after})` }
+      : { before: shorthandKey(use) + before, after }
   }
 
-  private holding(use: ObjectUse, envCode: string): Edit {
+  private holding(use: ObjectUse, envCode: string, needsNothingLive = this.policy.isStubbed): Edit {
     const members = objectLiteral([[this.policy.prefix.root.at(-1)!, envCode]])
-    return use.holder!.wantsOnlyEnv && this.policy.isStubbed
+    return use.holder!.wantsOnlyEnv && needsNothingLive
       ? { code: `(${members})` }
       : this.overlay(use, members)
   }
@@ -136,8 +154,9 @@ export class Rewriter {
     const publicKeys = isWhole ? this.policy.publicKeys() : []
     const sites = [...use.sites, ...(use.alias?.reads.map(({ site }) => site) ?? [])]
     const needsNothingLive = !isOpen(use) && sites.every(({ key }) => this.answer(key!).kind !== 'unset')
-    if (needsNothingLive && !use.holder && sites.some(({ key }) => isOurs(key))) {
-      return { code: objectFor(use, this.objectOf(this.namedMembers(use))) }
+    if (needsNothingLive && use.holder?.wantsOnlyEnv !== false && sites.some(({ key }) => isOurs(key))) {
+      const members = this.objectOf(this.namedMembers(use))
+      return use.holder ? this.holding(use, members, true) : { code: objectFor(use, members) }
     }
     if (publicKeys.length === 0 && !use.sites.some(({ key }) => isOurs(key))) {
       // Some bundlers would put a definition in the place of the target: `"production" = …`.
@@ -154,7 +173,7 @@ export class Rewriter {
 
   private object(use: ObjectUse): Edit | undefined {
     if (!this.policy.isStubbed) return this.liveObject(use)
-    if (use.isTarget) return { code: '({}).env' }
+    if (use.isTarget) return { code: `(${this.stub()}, ${this.stubName()}).value` }
     return use.holder ? this.holding(use, this.stubbedObject(use)) : { code: this.stubbedObject(use) }
   }
 

@@ -121,6 +121,20 @@ export function staticKey(node: Node): string | undefined {
   return !node.computed && key?.type === 'Identifier' ? key.name : staticText(key)
 }
 
+/** `a.b.c`, for an expression that is nothing but such a chain. */
+export function dottedName(node: Node): string | undefined {
+  if (node.type === 'Identifier') return node.name
+  if (node.type === 'MetaProperty') return `${node.meta!.name}.${node.property!.name}`
+  const object = node.type === 'MemberExpression' ? dottedName(node.object!) : undefined
+  return object && `${object}.${staticKey(node)}`
+}
+
+/** The name of the function that gets `path` as an argument. */
+export function calleeOf(path: Path): string | undefined {
+  const { key, parent } = unwrap(path)
+  return key === 'arguments' ? dottedName(parent!.node.callee!) : undefined
+}
+
 /** The member expression of which `path` is the object. */
 export function memberOf(path: Path): Path | undefined {
   const { parent, key } = unwrap(path)

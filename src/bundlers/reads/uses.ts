@@ -1,9 +1,11 @@
 import type { Read } from '../../expose/policy'
 import type { Path } from './tree'
 
-/** A read, and where it stands in the text that was parsed. */
+/** A read, and where it stands in the tree. */
 export interface Site extends Read {
-  offset: number
+  path: Path
+  /** The bundler drops the code around it, so it needs no value. */
+  isDead?: boolean
   /** `'A' in process.env` names a variable, but needs no value. */
   isPresence?: boolean
 }
@@ -26,6 +28,8 @@ export interface ObjectUse {
   sites: Site[]
   /** The keys that the code assigns to. */
   written: string[]
+  /** Whether it may also set keys that it does not name. */
+  writesAnyKey?: boolean
   /** Whether the code changes the object. */
   isWritten: boolean
   /** Whether this is itself assigned to, as in `process.env = {}`. */
@@ -45,4 +49,8 @@ export function sitesOf(use: Use): Site[] {
 /** Whether a use shows the object as a whole, or changes it. */
 export function isOpen(use: Use): boolean {
   return use.kind === 'object' && (use.isWritten || use.sites.some(({ key }) => key === undefined))
+}
+
+export function offsetOf({ path }: Site): number {
+  return path.node.start
 }

@@ -8,7 +8,7 @@ import type { BuildFacts, Session } from '../session'
 /** The part of one of Vite's environments that matters here. */
 export interface ViteEnvironment {
   name: string
-  config: { consumer: string; define?: Record<string, unknown> }
+  config: { consumer: string; keepProcessEnv?: boolean; define?: Record<string, unknown> }
 }
 
 export function nodeEnvOf(config: ResolvedConfig): string {
@@ -25,8 +25,10 @@ export function describeVite(config: ResolvedConfig, environment: ViteEnvironmen
   const defined = Object.entries({ ...config.define, ...environment.config.define }).map(([name, value]) => {
     return { name, code: typeof value === 'string' ? value : JSON.stringify(value), wins: true }
   })
+  // In a server's or a library's code, Vite leaves it to be read later.
+  const isNodeEnvLive = environment.config.keepProcessEnv || (config.command === 'build' && config.build.lib)
   const builtIn = [
-    own('process.env.NODE_ENV', nodeEnvOf(config)),
+    own('process.env.NODE_ENV', isNodeEnvLive ? undefined : nodeEnvOf(config)),
     ...Object.entries({ ...config.env, SSR: isServer }).map(([key, value]) =>
       own(`import.meta.env.${key}`, value),
     ),

@@ -1,20 +1,14 @@
-import { isWrapper, staticKey, type Node, type Path } from '../reads/tree'
+import type { Scopes } from '../reads/scopes'
+import { dottedName, isWrapper, type Node, type Path } from '../reads/tree'
 
 /** A value that is known at build time. */
 export type Known = { value: unknown } | undefined
-
-function dottedName(node: Node): string | undefined {
-  if (node.type === 'Identifier') return node.name
-  if (node.type === 'MetaProperty') return `${node.meta!.name}.${node.property!.name}`
-  const object = node.type === 'MemberExpression' ? dottedName(node.object!) : undefined
-  return object && `${object}.${staticKey(node)}`
-}
 
 function takesRight(operator: string, left: unknown): boolean {
   return operator === '&&' ? Boolean(left) : operator === '||' ? !left : left == null
 }
 
-/** Tells the branches that the bundler will drop, whose reads are then no faults. */
+/** Tells the branches that the bundler will drop, whose reads are then no faults and need no values. */
 export class DeadCode {
   private readonly evaluated = new Map<Node, Known>()
 
@@ -22,10 +16,21 @@ export class DeadCode {
     private readonly reads: ReadonlyMap<Node, Known>,
     /** The bundler's own definitions, by dotted name. */
     private readonly constant: (name: string) => Known,
+    private readonly scopes: Scopes,
   ) {}
 
+  /** A definition does not apply to a local variable of the same name. */
+  private definitionOf(node: Node, operator = ''): Known {
+    const name = dottedName(node)
+    const known = name === undefined ? undefined : this.constant(operator + name)
+    let root = node
+    while (root.object) root = root.object
+    return known && root.name && this.scopes.variableOf(root)?.bindings.length ? undefined : known
+  }
+
   private evaluate(node: Node): Known {
-    if (!this.evaluated.has(node)) this.evaluated.set(node, this.reads.get(node) ?? this.compute(node))
+    if (!this.evaluated.has(node))
+      this.evaluated.set(node, this.reads.has(node) ? this.reads.get(node) : this.compute(node))
     return this.evaluated.get(node)
   }
 
@@ -36,9 +41,7 @@ export class DeadCode {
     if (type === 'UnaryExpression') {
       const argument = this.evaluate(node.argument!)
       if (operator === 'typeof')
-        return argument
-          ? { value: typeof argument.value }
-          : this.constant(`typeof ${dottedName(node.argument!)}`)
+        return argument ? { value: typeof argument.value } : this.definitionOf(node.argument!, 'typeof ')
       return argument && operator === '!' ? { value: !argument.value } : undefined
     }
     if (type === 'LogicalExpression') {
@@ -51,8 +54,7 @@ export class DeadCode {
         return undefined
       return { value: (left.value === right.value) === operator!.startsWith('=') }
     }
-    const name = dottedName(node)
-    return name === undefined ? undefined : this.constant(name)
+    return this.definitionOf(node)
   }
 
   holds(inner: Path): boolean {

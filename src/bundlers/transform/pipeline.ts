@@ -6,7 +6,6 @@ import { DEFAULT_PREFIX } from '../../options/settings'
 import { createTextTest } from '../reads/text-search'
 import { isDependency, judgeFindings, type Finding } from '../reads/findings'
 import type { Node } from '../reads/tree'
-import type { Known } from './dead-code'
 import { ModuleTransform, type SourceMap, type TransformHost } from './transform'
 
 export interface Transformed {
@@ -50,9 +49,12 @@ export class Pipeline {
     definitions: readonly HostDefinition[],
   ) {
     this.tests = exposures.map(({ prefix }) => createTextTest(prefix))
-    const constants = new Map<string, Known>(definitions.map(({ name, code }) => [name, parseJson(code)]))
+    const codes = new Map<string, string | undefined>()
+    // Where two definitions differ, only the bundler knows which wins.
+    for (const { name, code } of definitions)
+      codes.set(name, codes.has(name) && codes.get(name) !== code ? undefined : code)
     this.host = {
-      constant: (name) => constants.get(name),
+      constant: (name) => parseJson(codes.get(name)),
       // The bundler substitutes after us, so naming its key is enough.
       foreignCode: (policy, key) => {
         const { code, isEmbedded } = (policy as Exposure).foreign.members.get(key)!

@@ -1,10 +1,12 @@
 import MagicString from 'magic-string'
 import type { Policy } from '../../expose/policy'
+import { fullName } from '../../expose/prefix'
 import { findUses } from '../reads/find'
 import { isDependency, toFindings, type Finding } from '../reads/findings'
 import { Rewriter, shorthandKey } from '../reads/rewrite'
 import type { Node } from '../reads/tree'
-import type { Use } from '../reads/uses'
+import { Scopes } from '../reads/scopes'
+import { sitesOf, type Use } from '../reads/uses'
 import { DeadCode, type Known } from './dead-code'
 
 export interface SourceMap {
@@ -19,6 +21,8 @@ export interface TransformHost {
   /** Code for a key that the bundler or another plugin defines. */
   foreignCode(policy: Policy, key: string): string
   constant(name: string): Known
+  /** The constants may be wrong. That can excuse a read, but must not cost it its value. */
+  isGuessing?: boolean
 }
 
 /** Rewrites the reads of one module, for the bundlers that have no parser hooks. */
@@ -37,22 +41,36 @@ export class ModuleTransform {
     return findUses(this.program, this.source, policy.prefix, policy.dottedKeys())
   }
 
+  private findDeadCode(uses: readonly Use[], policy: Policy, host: TransformHost): DeadCode {
+    const values = new Map<Node, Known>()
+    for (const use of uses) {
+      if (use.kind !== 'member') continue
+      const answer = policy.answer(use.site.key, isDependency(this.file))
+      const theirs =
+        answer.kind === 'foreign' ? host.constant(fullName(policy.prefix, use.site.key)) : undefined
+      values.set(use.path.node, answer.kind === 'value' ? answer : theirs)
+    }
+    return new DeadCode(values, host.constant, new Scopes(this.program, this.source))
+  }
+
   /** Applies one policy, and gives the reads that will be in the bundle. */
   apply(uses: readonly Use[], policy: Policy, host: TransformHost): Finding[] {
     const rewriter = new Rewriter(uses, policy, isDependency(this.file), (key) =>
       host.foreignCode(policy, key),
     )
-    const values = new Map<Node, Known>()
+    const deadCode = this.findDeadCode(uses, policy, host)
+    const markDeadSites = (): void => {
+      for (const site of uses.flatMap(sitesOf)) site.isDead = deadCode.holds(site.path)
+    }
+    if (!host.isGuessing) markDeadSites()
     for (const use of uses) {
-      const answer = use.kind === 'member' ? rewriter.answer(use.site.key) : undefined
-      if (answer?.kind === 'value') values.set(use.path.node, answer)
       const { start, end } = use.path.node
       const edit = rewriter.rewrite(use)
       if (edit?.code !== undefined) this.edited.update(start, end, shorthandKey(use) + edit.code)
       else if (edit) this.edited.prependRight(start, edit.before).appendLeft(end, edit.after)
     }
     if (rewriter.footer) this.edited.append(rewriter.footer)
-    const deadCode = new DeadCode(values, host.constant)
+    if (host.isGuessing) markDeadSites()
     return toFindings(uses, ({ path }) => !deadCode.holds(path), rewriter)
   }
 

@@ -34,6 +34,20 @@ function sourceOf(module: NormalModule): string {
   return module.originalSource()?.source().toString() ?? ''
 }
 
+/** webpack makes a script inside a page an entry of its own, named by a data URL. */
+function pageOf(script: NormalModule, { modules }: Compilation): NormalModule | undefined {
+  if (!script.resource.startsWith('data:')) return undefined
+  const text = sourceOf(script)
+  return [...(modules as Set<NormalModule>)].find(
+    (one) => one.type === 'html' && sourceOf(one).includes(text),
+  )
+}
+
+function fileOf(module: NormalModule, compilation: Compilation): string {
+  const { resource } = pageOf(module, compilation) ?? module
+  return resource.replace(/(?<!\0)[?].*/, '').replaceAll('\0', '')
+}
+
 function tapParser(
   parser: javascript.JavascriptParser,
   { webpack }: Compiler,
@@ -79,7 +93,7 @@ function reportReads(build: Build, compilation: Compilation, exposures: readonly
     for (const exposure of exposures) {
       const findings = records[exposure.prefix.text]?.findings
       if (!findings) continue
-      const file = module.resource.replace(/(?<!\0)[?].*/, '').replaceAll('\0', '')
+      const file = fileOf(module, compilation)
       build.runtime.add(findings, exposure, file)
       diagnostics.push(judgeFindings(findings, exposure, { file, parsedText: () => sourceOf(module) }))
     }

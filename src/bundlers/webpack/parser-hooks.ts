@@ -5,7 +5,8 @@ import { findUses } from '../reads/find'
 import { isDependency, toFindings } from '../reads/findings'
 import { Rewriter, shorthandKey } from '../reads/rewrite'
 import { startsStatement, type Node } from '../reads/tree'
-import type { Use } from '../reads/uses'
+import type { ObjectUse, Use } from '../reads/uses'
+import { markDeadSites, type Replacement } from './dead-sites'
 import { recordReads } from './module-record'
 import type { Substitution } from './substitution'
 
@@ -26,6 +27,8 @@ interface Parsing {
   rewriter: Rewriter
   /** The uses that webpack walked, which leaves out those in dead branches. */
   walked: Set<Use>
+  /** The code that holds each object's members, and the replacement that it went into. */
+  objects: Map<ObjectUse, { members: string; replacement: Replacement }>
 }
 
 /**
@@ -98,8 +101,10 @@ export class ParserHooks {
     const { exposure } = this
     const module = this.parser.state.module
     const uses = findUses(program, source, exposure.prefix, exposure.dottedKeys())
+    // Other plugins answer only during the walk, and `end` may ask again.
+    const theirs = new Map<string, string>()
     const rewriter = new Rewriter(uses, exposure, isDependency(module.resource), (key) =>
-      this.foreignCode(key),
+      theirs.set(key, theirs.get(key) ?? this.foreignCode(key)).get(key)!,
     )
     const byAnchor = new Map(uses.map((use) => [rangeOf(use.anchor.node), use]))
     const aliasOffsets = new Set<number>()
@@ -110,6 +115,7 @@ export class ParserHooks {
       aliasOffsets,
       rewriter,
       walked: new Set(),
+      objects: new Map(),
     }
 
     this.tapOnce('object', () => this.tapObject())
@@ -131,7 +137,13 @@ export class ParserHooks {
 
   end(): void {
     if (!this.parsing) return
-    const { sourceLength, uses, rewriter, walked } = this.parsing
+    const { sourceLength, uses, rewriter, walked, objects } = this.parsing
+    // An object is written where it stands, before the walk has shown which reads of it are live.
+    for (const use of markDeadSites([...objects.keys()], this.parser.state.module, this.webpack)) {
+      const { members, replacement } = objects.get(use)!
+      const edit = rewriter.rewrite(use)!
+      replacement.expression = replacement.expression.replace(members, () => edit.code ?? edit.after)
+    }
     // Past the end, since webpack may close an `export default` at the very last offset.
     if (rewriter.footer) this.insert(rewriter.footer, sourceLength + 1)
     const findings = toFindings(uses, (use) => walked.has(use), rewriter)
@@ -176,18 +188,28 @@ export class ParserHooks {
     this.current = node
     const edit = rewriter.rewrite(use)
     const target = use.path.node
-    if (edit?.code !== undefined)
-      return this.substitution.replace(this.parser, target, shorthandKey(use) + edit.code)
+    if (edit?.code !== undefined) {
+      this.substitution.replace(this.parser, target, shorthandKey(use) + edit.code)
+      this.noteObject(use, edit.code)
+      return true
+    }
     if (edit) {
       // The overlay's name now starts the statement, so what replaces the object needs no semicolon.
       const previousEnd = this.parser.prevStatement?.range?.[1]
       if (previousEnd !== undefined && startsStatement(use.path)) this.parser.unsetAsiPosition(previousEnd)
       this.insert(edit.before, target.start)
       this.insert(edit.after, target.end)
+      this.noteObject(use, edit.after)
     } else if (use.kind === 'member' || !use.isWritten) return undefined
     // Walking the object alone lets ProvidePlugin see it, and keeps DefinePlugin off the target of a write.
     this.bypass(() => this.parser.walkExpression(target as never))
     return true
+  }
+
+  private noteObject(use: Use, members: string): void {
+    if (use.kind !== 'object') return
+    const replacement = this.parser.state.module.presentationalDependencies!.at(-1) as unknown as Replacement
+    this.parsing!.objects.set(use, { members, replacement })
   }
 
   private bypass(work: () => void): void {
