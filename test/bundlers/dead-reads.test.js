@@ -57,18 +57,20 @@ describe.each(HOSTS)('%s', (host) => {
 })
 
 describe.each(WEBPACKS)('%s', (host) => {
-  test.each(['const { env } = process', 'const env = process.env ?? {}'])(
-    'after `%s`, a value makes a branch dead',
-    async (alias) => {
-      const source = `${alias}
+  test.each([
+    'const { env } = process',
+    'const env = process.env ?? {}',
+    'const env = (process.env ??= {})',
+    'var _process = process, env = _process.env',
+  ])('after `%s`, a value makes a branch dead', async (alias) => {
+    const source = `${alias}
         if (env.NODE_ENV !== "production") require("./absent-1.js")(env.SERVER_ONLY)
         if (env.FEATURE === "on") require("./absent-2.js")
         globalThis.result = env.CITY`
-      const built = await build({ files, source, mode: 'production' }, host)
-      expect(built.run()).toBe('Oslo')
-      expect(built.output).not.toContain(CANARY)
-    },
-  )
+    const built = await build({ files, source, mode: 'production' }, host)
+    expect(built.run()).toBe('Oslo')
+    expect(built.output).not.toContain(CANARY)
+  })
 })
 
 describe('where NODE_ENV may differ from the mode, a read behind it keeps its value', () => {

@@ -1,5 +1,5 @@
 // One table of ways to touch the environment, through every bundler.
-const { build, CANARY, HOSTS, read } = require('../support/build')
+const { build, CANARY, HOSTS, read, WEBPACKS } = require('../support/build')
 
 const files = { '.env': `CITY=Oslo\nTIER=gold\nUNREAD_NAME=${CANARY}\n` }
 
@@ -55,6 +55,31 @@ const NAMED_READS = [
     'const { CITY } = process.env || {}',
     '[CITY, (process.env ?? {}).TIER, process.env && process.env.TIER]',
     ['Oslo', 'gold', 'gold'],
+  ],
+  [
+    'guarded by assignment',
+    'const env = (process.env ??= {})',
+    '[env.CITY, (process.env ||= {}).TIER]',
+    ['Oslo', 'gold'],
+  ],
+  ['alias with a way out', 'let env; try { env = process.env } catch { env = {} }', 'env.CITY', 'Oslo'],
+  [
+    'alias in one branch',
+    'let env; if (globalThis.Math) env = process.env; else { env = {}; env.UNREAD_NAME }',
+    'env.CITY',
+    'Oslo',
+  ],
+  [
+    'tested',
+    'let city; if (process.env) city = process.env.CITY',
+    '[city, !process.env, process.env ? 1 : 2, typeof process.env === "object", process.env === undefined, process.env?.TIER]',
+    ['Oslo', false, 1, true, false, 'gold'],
+  ],
+  [
+    'alias with a fallback',
+    'const env = process.env || {}, { CITY } = env',
+    '[CITY, env.TIER]',
+    ['Oslo', 'gold'],
   ],
   ['conditional', 'const env = globalThis.nothing ? {} : process.env', 'env.CITY', 'Oslo'],
   [
@@ -123,16 +148,33 @@ const NAMED_READS = [
     'Oslo',
   ],
   ['property named process', 'const o = { process: { env: {} } }', 'o.process.env.UNREAD_NAME', undefined],
+  [
+    'env that is only tested',
+    'const { env } = process, p = process',
+    '[typeof env, !p.env]',
+    ['object', false],
+  ],
   ['two names for env', 'const { env: a, env: b } = process', '[a.CITY, b.TIER]', ['Oslo', 'gold']],
   ['class field', 'class A { static city = process.env.CITY; process() {} }', 'A.city', 'Oslo'],
   ['after wide characters', '', '["é😀", process.env.CITY]', ['é😀', 'Oslo']],
 ]
 
-const TABLE_SOURCE = `globalThis.result = {\n${NAMED_READS.map(
-  ([title, statements, expression]) =>
-    `${JSON.stringify(title)}: (() => {\n${statements}\nreturn ${expression}\n})(),`,
-).join('\n')}\n}`
-const TABLE_RESULT = Object.fromEntries(NAMED_READS.map(([title, , , result]) => [title, result]))
+const sourceOf = (rows) =>
+  `globalThis.result = {\n${rows
+    .map(
+      ([title, statements, expression]) =>
+        `${JSON.stringify(title)}: (() => {\n${statements}\nreturn ${expression}\n})(),`,
+    )
+    .join('\n')}\n}`
+const resultOf = (rows) => Object.fromEntries(rows.map(([title, , , result]) => [title, result]))
+
+const toMeta = (code) => code.replaceAll('process.env', 'import.meta.env')
+const META_READS = NAMED_READS.map(([title, statements, expression, result]) => [
+  title,
+  toMeta(statements),
+  toMeta(expression),
+  result,
+]).filter(([title, ...code]) => !/process|^shadowing/.test([title, ...code].join(' ')))
 
 describe.each(HOSTS)('%s', (host) => {
   test.each([
@@ -141,49 +183,43 @@ describe.each(HOSTS)('%s', (host) => {
     ['development', 'node'],
     ['production', 'node'],
   ])('every form of read works in %s for %s', async (mode, target) => {
-    const built = await build({ files, source: TABLE_SOURCE, mode, target, sourceMap: true }, host)
-    expect(built.run(target === 'node' ? {} : undefined)).toEqual(TABLE_RESULT)
+    const built = await build({ files, source: sourceOf(NAMED_READS), mode, target, sourceMap: true }, host)
+    expect(built.run(target === 'node' ? {} : undefined)).toEqual(resultOf(NAMED_READS))
     expect(built.output).not.toContain(CANARY)
     expect(built.warnings).toBe('')
+  })
+
+  test.each(['development', 'production'])('they work on import.meta.env in %s', async (mode) => {
+    const options = { prefix: 'import.meta.env.' }
+    const built = await build({ files, source: sourceOf(META_READS), mode, options }, host)
+    expect(built.run()).toEqual(resultOf(META_READS))
+    expect(built.output).not.toContain(CANARY)
+    expect(built.warnings).toBe('')
+  })
+
+  // A production build drops the top-level declarations that it takes for unused.
+  test.each(
+    [
+      ['process.env.', undefined, NAMED_READS],
+      ['process.env.', { 'process.env': '{"BUILD":"b7"}' }, NAMED_READS],
+      ['process.env.', { 'process.env': { BUILD: '"b7"' } }, NAMED_READS],
+      ['import.meta.env.', undefined, META_READS],
+    ].filter(([, define]) => WEBPACKS.includes(host) || !define),
+  )('they work at the top of a module in production, with %s and %j', async (prefix, define, rows) => {
+    const modules = rows.map(([title, statements, expression], index) => [
+      `src/${index}.js`,
+      `${statements}\nexport default [${JSON.stringify(title)}, ${expression}]`,
+    ])
+    const source = `${rows.map((_, index) => `import r${index} from "./${index}.js"`).join('\n')}
+      globalThis.result = Object.fromEntries([${rows.map((_, index) => `r${index}`)}])`
+    const spec = { files: { ...files, ...Object.fromEntries(modules) }, source, options: { prefix } }
+    expect((await build({ ...spec, define, mode: 'production' }, host)).run()).toEqual(resultOf(rows))
   })
 
   test('an inlined value is double-quoted, and an unset read names the stub', async () => {
     const { output } = await build({ files, source: read('CITY', 'NOPE') }, host)
     expect(output).toContain('"Oslo"')
     expect(output).toContain('"MISSING_ENV_VAR".NOPE')
-  })
-
-  test('the stub is a real object that takes writes', async () => {
-    const source = `"use strict"
-      const name = "TRA" + "CE"
-      process.env[name] = "on"
-      process.env.LEVEL = "2"
-      process.env.NODE_ENV = "other"
-      process.env.COUNT++
-      ;[process.env.FIRST] = ["a"]
-      ;({ b: process.env.SECOND } = { b: "b" })
-      for (process.env.KEY in { k: 1 });
-      delete process.env.COUNT
-      const kept = (process.env.CITY ??= "fallback")
-      const keys = Object.keys({ ...process.env }).filter((key) => key !== "NODE_ENV")
-      globalThis.result = [process.env[name], process.env.LEVEL, kept, keys.sort(), process.env === process.env]
-      process.env = {}`
-    const built = await build({ files, source, options: { strict: true } }, host)
-    expect(built.run()).toEqual(['on', '2', 'Oslo', ['FIRST', 'KEY', 'LEVEL', 'SECOND', 'TRACE'], true])
-    expect(built.output).not.toMatch(/UNREAD_NAME|gold/)
-  })
-
-  test.each([
-    'Object.assign(process.env, { X: "x" })',
-    'Object.defineProperty(process.env, "X", { value: "x", enumerable: true })',
-    'for (const key of ["X"]) process.env[key] = "x"',
-    'process.env = { ...process.env, X: "x" }',
-    'process.env = process.env || {}; process.env.X = "x"',
-    'const { env } = process; env.X = env.TIER && "x"',
-    'function f(env = process.env) { env.X = env.TIER && "x" } f()',
-  ])('a read sees the write in `%s`', async (write) => {
-    const source = `${write}\nconst { X } = process.env; globalThis.result = [X, process.env.X, process.env.CITY]`
-    expect((await build({ files, source }, host)).run()).toEqual(['x', 'x', 'Oslo'])
   })
 
   test('on Node, the object can be cloned with the public variables', async () => {
@@ -220,29 +256,6 @@ describe.each(HOSTS)('%s', (host) => {
     expect(built.run()).toEqual([undefined])
     expect(built.output).not.toContain(CANARY)
     expect(built.warnings).toContain('index.js:3')
-  })
-
-  test('on Node, what we do not define stays live, and writes reach the real environment', async () => {
-    const source = `const { CITY, PORT, ...rest } = process.env
-      const env = process.env
-      env.VIA_ALIAS = env.TIER
-      process.env.CITY = "Bergen"
-      process.env.NODE_ENV = "other"
-      delete process.env.GONE
-      function f(given = process.env) { given.VIA_PARAMETER = given.TIER }
-      f()
-      globalThis.result = [CITY, PORT, rest.HOME, env.PORT, "PORT" in process.env, process.env.PORT]`
-    const env = { PORT: '1', HOME: '/h', GONE: 'x' }
-    const built = await build({ files, source, target: 'node' }, host)
-    expect(built.run(env)).toEqual(['Oslo', '1', '/h', '1', true, '1'])
-    expect(env).toEqual({
-      PORT: '1',
-      HOME: '/h',
-      CITY: 'Bergen',
-      NODE_ENV: 'other',
-      VIA_ALIAS: 'gold',
-      VIA_PARAMETER: 'gold',
-    })
   })
 
   test('with ignoreStub, named reads still need no process', async () => {

@@ -3,7 +3,7 @@ import { isNullTested } from './fallbacks'
 import { Flow, memberUse, plainRead, type Role } from './flow'
 import { Scopes } from './scopes'
 import { offsetsOf } from './text-search'
-import { findLeaves, memberOf, staticKey, writeKind, type Node, type Path } from './tree'
+import { findLeaves, guardOf, memberOf, staticKey, writeKind, type Node, type Path } from './tree'
 import type { MemberUse, ObjectUse, Use } from './uses'
 
 class Finder {
@@ -81,11 +81,12 @@ class Finder {
       return
     }
     const use = this.objectUse(path, 'holder')
-    if (use.sites.length > 0 || use.isWritten || use.alias?.reads.length) this.addObject(use)
+    if (use.holder!.getsEnv || use.holder!.setsEnv) this.addObject(use)
   }
 
   private objectUse(path: Path, role: Role): ObjectUse {
-    const isTarget = writeKind(path) !== undefined
+    const guard = guardOf(path)
+    const isTarget = !guard && writeKind(path) !== undefined
     const holder = role === 'holder' ? { wantsOnlyEnv: true } : undefined
     const use: ObjectUse = {
       kind: 'object',
@@ -96,9 +97,10 @@ class Finder {
       isWritten: isTarget,
       writesAnyKey: isTarget,
       isTarget,
+      guard,
       holder,
     }
-    if (!isTarget) new Flow(use, this.scopes, this.prefix.root.at(-1)!).follow(path, role)
+    if (!isTarget) new Flow(use, this.scopes, this.prefix.root.at(-1)!).follow(guard ?? path, role)
     // Where the object is also seen whole, a placeholder would pass for the variable's value.
     if (use.sites.some(({ key }) => key === undefined)) for (const site of use.sites) site.isPresence = false
     return use

@@ -3,6 +3,7 @@ import type { Scopes, Variable } from './scopes'
 import {
   calleeOf,
   childOf,
+  guardOf,
   memberOf,
   staticKey,
   staticText,
@@ -12,12 +13,15 @@ import {
   type Path,
 } from './tree'
 import type { MemberUse, ObjectUse } from './uses'
+import { isExported, reachOf } from './variables'
 
 /** `env` is the object of the prefix. `holder` is the one that has it: `process`. */
 export type Role = 'env' | 'holder'
 
 const TESTS = /^(If|While|DoWhile|For|Expression)Statement$/
-const SETTERS = /^(Object\.(assign|defineProperty|defineProperties)|Reflect\.set)$/
+const SETTERS = /^(Object\.(assign|defineProperty|defineProperties)|Reflect\.(set|deleteProperty))$/
+/** Any other function may write to what it is given. */
+const BUILT_INS = /^(Object|Reflect|JSON|console)\./
 
 /** The member expression that reads one named key of `object`, if that is what happens to it. */
 export function plainRead(object: Path): { path: Path; key: string } | undefined {
@@ -52,6 +56,8 @@ function parameterFor(argument: Path): Path | undefined {
 /** Follows one occurrence of the object to everything that the code does with it, and notes that in `use`. */
 export class Flow {
   private readonly followed = new Set<number>()
+  /** The reads of variables that never hold anything but the holder. */
+  private readonly holderCopies = new Set<Node>()
 
   constructor(
     private readonly use: ObjectUse,
@@ -98,17 +104,19 @@ export class Flow {
       case 'CallExpression': {
         const parameter = path.key === 'arguments' ? parameterFor(path) : undefined
         if (parameter) return this.assign(parameter, path, role)
-        if (role === 'env' && SETTERS.test(calleeOf(path) ?? '')) this.setThroughCall(path)
+        if (role === 'env' && path.key === 'arguments') this.passToCall(path)
       }
     }
     this.escape(path, role)
   }
 
-  private setThroughCall(argument: Path): void {
+  private passToCall(argument: Path): void {
+    const callee = calleeOf(argument) ?? ''
     const [target, ...others] = argument.parent!.node.arguments!
-    if (target!.start !== argument.node.start) return
+    if (!BUILT_INS.test(callee)) this.use.writesAnyKey = true
+    if (!SETTERS.test(callee) || target!.start !== argument.node.start) return
     this.use.isWritten = this.use.writesAnyKey = true
-    for (const { properties = [] } of calleeOf(argument) === 'Object.assign' ? others : [])
+    for (const { properties = [] } of callee === 'Object.assign' ? others : [])
       this.use.written.push(...properties.flatMap((property) => staticKey(property) ?? []))
   }
 
@@ -130,8 +138,14 @@ export class Flow {
   }
 
   private memberOfHolder(path: Path): void {
-    if (staticKey(path.node) === this.envKey && !writeKind(path)) this.follow(path, 'env')
-    else this.escape(path, 'holder')
+    if (staticKey(path.node) !== this.envKey) return this.escape(path, 'holder')
+    const guard = guardOf(path)
+    if (writeKind(path) && !guard) {
+      this.use.isWritten = this.use.writesAnyKey = this.use.holder!.setsEnv = true
+      return
+    }
+    this.use.holder!.getsEnv = true
+    this.follow(guard ?? path, 'env')
   }
 
   private assign(target: Path, value: Path, role: Role): void {
@@ -152,37 +166,41 @@ export class Flow {
       const target = property.value as Node
       if (key === undefined || (role === 'holder' && key !== this.envKey)) this.escape(path, role)
       else if (role === 'env') this.name(key, path, target.type === 'AssignmentPattern')
-      else this.assign(childOf(path, 'value', target), value, 'env')
+      else {
+        this.use.holder!.getsEnv = true
+        this.assign(childOf(path, 'value', target), value, 'env')
+      }
     }
   }
 
   private followVariable(variable: Variable, target: Path, value: Path, role: Role): void {
     if (this.followed.has(target.node.start)) return
     this.followed.add(target.node.start)
-    const initialised = variable.bindings.filter(({ key, parent }) => key === 'id' && parent!.node.init)
-    const others = [...initialised, ...variable.references.filter(writeKind)].filter(
-      ({ node }) => node.start !== target.node.start,
-    )
-    const reads = variable.references.filter((one) => !writeKind(one))
-    const isSure = others.length === 0 && variable.bindings.length === 1 && this.declaresAlias(target, value)
-    if (isSure && role === 'env') return this.followAlias(target, reads)
-    if (others.length === 0) return reads.forEach((read) => this.follow(read, role))
-
-    // With several assignments, only the reads up to the next one surely see this object.
-    const ends = others.map(({ parent }) => parent!.node.end).filter((end) => end > value.node.end)
-    const until = Math.min(...ends)
-    for (const read of reads) {
-      if (read.node.start > target.node.start && read.node.start < until) this.follow(read, role)
-      else if (role === 'env' && !isTemporary(variable)) this.escape(read, role)
-    }
+    this.use.isKept = true
+    const { isOnlyValue, sure, unsure } = reachOf(variable, target, value)
+    if (isOnlyValue && role === 'env' && this.declaresAlias(target, value))
+      return this.followAlias(target, sure)
+    if (isOnlyValue && role === 'holder' && target.key === 'id' && this.isSurelyHolder(value))
+      for (const { node } of sure) this.holderCopies.add(node)
+    for (const read of sure) this.follow(read, role)
+    if (role === 'env') for (const read of unsure) this.escape(read, role)
   }
 
-  /** `const env = process.env`, with or without a fallback that is never taken, or `const { env } = process`. */
+  private isSurelyHolder(value: Path): boolean {
+    return value === unwrap(this.use.path) || this.holderCopies.has(value.node)
+  }
+
+  /**
+   * `const env = process.env`, with or without a fallback that is never taken, or `const { env } = process`,
+   * which Babel writes as `var _process = process, env = _process.env`.
+   */
   private declaresAlias(target: Path, value: Path): boolean {
-    const { alias, holder, path } = this.use
-    const own = unwrap(path)
+    const { alias, holder, guard, path } = this.use
     if (alias) return false
-    if (holder) return value === own && target.key === 'value' && target.parent!.parent!.key === 'id'
+    if (holder && target.key === 'id') return this.holderCopies.has(value.node.object!)
+    if (holder)
+      return this.isSurelyHolder(value) && target.key === 'value' && target.parent!.parent!.key === 'id'
+    const own = unwrap(guard ?? path)
     const hasIdleFallback = own.key === 'left' && /^(\|\||\?\?)$/.test(own.parent!.node.operator ?? '')
     return target.key === 'id' && value === (hasIdleFallback ? unwrap(own.parent!) : own)
   }
@@ -196,15 +214,4 @@ export class Flow {
       else this.follow(reference, 'env')
     }
   }
-}
-
-function isExported({ bindings }: Variable): boolean {
-  let path: Path | undefined = bindings[0]
-  while (path && path.node.type !== 'VariableDeclaration' && path.key !== 'params') path = path.parent
-  return path?.parent?.node.type === 'ExportNamedDeclaration'
-}
-
-/** Babel reuses one variable along a chain: `(_p = process) == null || (_p = _p.env) == null ? …`. */
-function isTemporary({ references }: Variable): boolean {
-  return references.filter(writeKind).every(({ parent }) => isNullTested(parent!))
 }

@@ -1,16 +1,23 @@
 import { overlayHelper, runtimeHelper, stubHelper, withoutUnsetHelper } from '../../expose/helpers'
 import { memberAccess, objectLiteral } from '../../expose/literal'
 import type { Answer, Policy } from '../../expose/policy'
-import { calleeOf, startsStatement, unwrap } from './tree'
-import { isOpen, type MemberUse, type ObjectUse, type Use } from './uses'
+import { calleeOf, startsStatement, unwrap, type Path } from './tree'
+import { allSitesOf, isOpen, type MemberUse, type ObjectUse, type Use } from './uses'
 
 /** New code for a use, or code to put around it. */
 export type Edit = { code: string; before?: undefined } | { code?: undefined; before: string; after: string }
+
+/** What an edit's `before` and `after` go around. */
+export function wrappedBy(use: Use): Path {
+  return (use.kind === 'object' && use.guard) || use.path
+}
 
 type Members = Map<string, string>
 
 const STUB = '"MISSING_ENV_VAR"'
 const UNDEFINED = '(void 0)'
+/** Stands for a value that is only tested for. No value is written this way. */
+const PRESENT = '!{}'
 /** These refuse a Proxy. */
 const CLONERS = /(^|\.)(structuredClone|postMessage)$/
 
@@ -102,12 +109,13 @@ export class Rewriter {
     return `${this.stubName()}()`
   }
 
-  private member({ site: { key }, isAliased }: MemberUse): Edit | undefined {
+  private member({ site: { key }, isAliased, anchor }: MemberUse): Edit | undefined {
     const { kind } = this.answer(key)
     if (kind === 'foreign' && !isAliased && !this.policy.isEmbedded(key)) return undefined
     if (kind !== 'unset') return { code: this.codeOf(key)! }
     if (!this.policy.isStubbed) return undefined
-    if (this.mayBeInStub(key)) return { code: this.stub() + memberAccess(key) }
+    if (this.mayBeInStub(key))
+      return { code: (isAliased ? anchor.node.name! : this.stub()) + memberAccess(key) }
     // A string has members of its own, such as `length` and `link`.
     return { code: key in Object(STUB) ? UNDEFINED : STUB + memberAccess(key) }
   }
@@ -118,24 +126,35 @@ export class Rewriter {
     for (const { key, isPresence, isDead } of use.sites) {
       if (key === undefined || isDead || this.answer(key).kind === 'unset') continue
       if (!isPresence || this.answer(key).kind === 'runtime') members.set(key, this.codeOf(key)!)
-      else if (!members.has(key)) members.set(key, '0')
+      else if (!members.has(key)) members.set(key, PRESENT)
     }
     return members
   }
 
   private stubbedObject(use: ObjectUse): string {
     const members = this.namedMembers(use)
-    if (!isOpen(use) && !use.sites.some(({ key }) => this.mayBeInStub(key)))
+    if (!isOpen(use) && !allSitesOf(use).some(({ key }) => this.mayBeInStub(key)))
       return objectFor(use, this.objectOf(members))
     if (members.size === 0) return this.stub()
-    // A copy keeps the named values out of whole-object reads, but would also keep a write to itself.
+    // A copy keeps the named values out of whole-object reads, but no write would reach it or leave it.
     const setsOthers = use.writesAnyKey || use.written.some((key) => !members.has(key))
-    return `Object.assign(${setsOthers ? '' : '{}, '}${this.stub()}, ${this.objectOf(members)})`
+    const seesWrites = use.isKept && (this.writesAnyKey || this.written.size > 0)
+    if (!setsOthers && !seesWrites) return `Object.assign({}, ${this.stub()}, ${this.objectOf(members)})`
+    return this.stubWith(members)
+  }
+
+  /** Others read the stub too, so a placeholder must neither replace a value nor pass for one. */
+  private stubWith(members: Members): string {
+    const tested = [...members].filter(([, code]) => code === PRESENT)
+    const placeholders = objectLiteral(tested.map(([key]) => [key, UNDEFINED]))
+    const values = this.objectOf(new Map([...members].filter(([, code]) => code !== PRESENT)))
+    const kept = tested.length > 0 ? `Object.assign(${placeholders}, ${this.stub()}), ` : ''
+    return `Object.assign(${this.stub()}, ${kept}${values})`
   }
 
   private overlay(use: ObjectUse, members: string): Edit {
     const [before, after] = [`${this.helper('overlay', overlayHelper)}(`, `, ${members})`]
-    return CLONERS.test(calleeOf(use.path) ?? '')
+    return CLONERS.test(calleeOf(wrappedBy(use)) ?? '')
       ? { before: `Object.assign({}, ${before}`, after: `${after})` }
       : { before: shorthandKey(use) + before, after }
   }
@@ -152,8 +171,9 @@ export class Rewriter {
     const isOurs = (key: string | undefined): boolean =>
       key !== undefined && !/unset|foreign/.test(this.answer(key).kind)
     const publicKeys = isWhole ? this.policy.publicKeys() : []
-    const sites = [...use.sites, ...(use.alias?.reads.map(({ site }) => site) ?? [])]
-    const needsNothingLive = !isOpen(use) && sites.every(({ key }) => this.answer(key!).kind !== 'unset')
+    const sites = allSitesOf(use)
+    const needsNothingLive =
+      !isOpen(use) && !use.guard && sites.every(({ key }) => this.answer(key!).kind !== 'unset')
     if (needsNothingLive && use.holder?.wantsOnlyEnv !== false && sites.some(({ key }) => isOurs(key))) {
       const members = this.objectOf(this.namedMembers(use))
       return use.holder ? this.holding(use, members, true) : { code: objectFor(use, members) }
@@ -174,7 +194,14 @@ export class Rewriter {
   private object(use: ObjectUse): Edit | undefined {
     if (!this.policy.isStubbed) return this.liveObject(use)
     if (use.isTarget) return { code: `(${this.stub()}, ${this.stubName()}).value` }
-    return use.holder ? this.holding(use, this.stubbedObject(use)) : { code: this.stubbedObject(use) }
+    const code = this.stubbedObject(use)
+    if (use.guard) return { code: `({ value: ${code} }).value` }
+    if (!use.holder?.setsEnv || !use.holder.wantsOnlyEnv)
+      return use.holder ? this.holding(use, code) : { code }
+    const key = this.policy.prefix.root.at(-1)!
+    return {
+      code: `({ get ${key}() { return ${code}; }, set ${key}(value) { ${this.stubName()}.value = value; } })`,
+    }
   }
 
   /** `undefined` leaves the use to the bundler, or to the real environment. */

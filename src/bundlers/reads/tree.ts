@@ -17,6 +17,8 @@ export interface Node {
   key?: Node
   init?: Node | null
   test?: Node | null
+  alternate?: Node | null
+  handler?: Node | null
   left?: Node
   right?: Node
   object?: Node
@@ -173,4 +175,10 @@ export function writeKind(inner: Path): 'plain' | 'compound' | undefined {
     default:
       return undefined
   }
+}
+
+/** The assignment of `path ??= x` or `path ||= x`, which leaves an object as it is. */
+export function guardOf(path: Path): Path | undefined {
+  const { parent, key } = unwrap(path)
+  return key === 'left' && /^(\|\||\?\?)=$/.test(parent!.node.operator ?? '') ? parent : undefined
 }

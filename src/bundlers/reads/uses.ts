@@ -34,16 +34,25 @@ export interface ObjectUse {
   isWritten: boolean
   /** Whether this is itself assigned to, as in `process.env = {}`. */
   isTarget: boolean
+  /** `process.env ??= {}`, which gives the object as well. */
+  guard?: Path
+  /** Whether it goes into a variable, and so can see later writes. */
+  isKept?: boolean
   /** The variable that always holds it, and the reads of that variable. */
   alias?: { binding: Path; reads: MemberUse[] }
-  /** Set where `path` is `process` itself: whether the code wants nothing from it but `env`. */
-  holder?: { wantsOnlyEnv: boolean }
+  /** Set where `path` is `process` itself: what the code wants from it. */
+  holder?: { wantsOnlyEnv: boolean; getsEnv?: boolean; setsEnv?: boolean }
 }
 
 export type Use = MemberUse | ObjectUse
 
 export function sitesOf(use: Use): Site[] {
   return use.kind === 'member' ? [use.site] : use.sites
+}
+
+/** With the reads of its alias, which are uses of their own. */
+export function allSitesOf({ sites, alias }: ObjectUse): Site[] {
+  return [...sites, ...(alias?.reads.map(({ site }) => site) ?? [])]
 }
 
 /** Whether a use shows the object as a whole, or changes it. */

@@ -3,7 +3,7 @@ import type { Policy } from '../../expose/policy'
 import { fullName } from '../../expose/prefix'
 import { findUses } from '../reads/find'
 import { isDependency, toFindings, type Finding } from '../reads/findings'
-import { Rewriter, shorthandKey } from '../reads/rewrite'
+import { Rewriter, shorthandKey, wrappedBy } from '../reads/rewrite'
 import type { Node } from '../reads/tree'
 import { Scopes } from '../reads/scopes'
 import { sitesOf, type Use } from '../reads/uses'
@@ -64,8 +64,8 @@ export class ModuleTransform {
     }
     if (!host.isGuessing) markDeadSites()
     for (const use of uses) {
-      const { start, end } = use.path.node
       const edit = rewriter.rewrite(use)
+      const { start, end } = (edit?.code === undefined ? wrappedBy(use) : use.path).node
       if (edit?.code !== undefined) this.edited.update(start, end, shorthandKey(use) + edit.code)
       else if (edit) this.edited.prependRight(start, edit.before).appendLeft(end, edit.after)
     }

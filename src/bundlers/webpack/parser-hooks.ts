@@ -3,7 +3,7 @@ import type { Exposure } from '../../expose/exposure'
 import { fullName } from '../../expose/prefix'
 import { findUses } from '../reads/find'
 import { isDependency, toFindings } from '../reads/findings'
-import { Rewriter, shorthandKey } from '../reads/rewrite'
+import { Rewriter, shorthandKey, wrappedBy } from '../reads/rewrite'
 import { startsStatement, type Node } from '../reads/tree'
 import type { ObjectUse, Use } from '../reads/uses'
 import { markDeadSites, type Replacement } from './dead-sites'
@@ -14,6 +14,9 @@ type Parser = javascript.JavascriptParser
 
 /** Before DefinePlugin and webpack's own handling of import.meta. */
 const EARLY = { name: 'envbake', stage: -500 }
+
+/** Code of which webpack can tell nothing. */
+const UNKNOWN = 'Object()'
 
 const rangeOf = ({ start, end }: Node): string => `${start}:${end}`
 const asNode = (node: unknown): Node => node as Node
@@ -71,6 +74,13 @@ export class ParserHooks {
       // webpack's own aliasing would leave a bare `process.env` in the output.
       hooks.canRename.for(name).tap(EARLY, (node) => (this.isOurs(asNode(node)) ? false : undefined))
     }
+    // Older versions take `import.meta.env` for undefined. And since webpack sees no use of an alias,
+    // a production build would drop its value if it knew that to be pure, as it does of a defined object.
+    hooks.evaluateIdentifier.for(this.object).tap(EARLY, (node) => {
+      const use = this.useIn(asNode(node))
+      const isHidden = root[0] === 'import.meta' ? this.parsing : use?.kind === 'object' && use.alias
+      return isHidden ? this.substitution.evaluate(this.parser, node, UNKNOWN) : undefined
+    })
   }
 
   private tapKey(key: string): void {
@@ -197,10 +207,10 @@ export class ParserHooks {
       // The overlay's name now starts the statement, so what replaces the object needs no semicolon.
       const previousEnd = this.parser.prevStatement?.range?.[1]
       if (previousEnd !== undefined && startsStatement(use.path)) this.parser.unsetAsiPosition(previousEnd)
-      this.insert(edit.before, target.start)
-      this.insert(edit.after, target.end)
+      this.insert(edit.before, wrappedBy(use).node.start)
+      this.insert(edit.after, wrappedBy(use).node.end)
       this.noteObject(use, edit.after)
-    } else if (use.kind === 'member' || !use.isWritten) return undefined
+    } else if (use.kind === 'member' || !(use.isWritten || use.guard)) return undefined
     // Walking the object alone lets ProvidePlugin see it, and keeps DefinePlugin off the target of a write.
     this.bypass(() => this.parser.walkExpression(target as never))
     return true

@@ -4,7 +4,7 @@ type Parser = javascript.JavascriptParser
 export type Evaluated = ReturnType<Parser['evaluateExpression']>
 
 /** Raise it when the code that we write changes, so that no cache keeps the old code. */
-const OUTPUT_VERSION = 2
+const OUTPUT_VERSION = 3
 
 /**
  * Substitution through DefinePlugin, which gets one key and never a variable's name. It merges all that it

@@ -1,0 +1,56 @@
+// Which reads of a variable see the value that one assignment gave it.
+import { isNullTested } from './fallbacks'
+import type { Variable } from './scopes'
+import { writeKind, type Node, type Path } from './tree'
+
+export function isExported({ bindings }: Variable): boolean {
+  let path: Path | undefined = bindings[0]
+  while (path && path.node.type !== 'VariableDeclaration' && path.key !== 'params') path = path.parent
+  return path?.parent?.node.type === 'ExportNamedDeclaration'
+}
+
+/** Babel reuses one variable along a chain: `(_p = process) == null || (_p = _p.env) == null ? …`. */
+function isTemporary({ references }: Variable): boolean {
+  return references.filter(writeKind).every(({ parent }) => isNullTested(parent!))
+}
+
+/** The `else` and `catch` blocks that run instead of `path`. */
+function rivalsOf(path: Path): Node[] {
+  const rivals: Node[] = []
+  for (let at = path; at.parent; at = at.parent) {
+    const { alternate, handler } = at.parent.node
+    const rival = at.key === 'consequent' ? alternate : at.key === 'block' ? handler : undefined
+    if (rival) rivals.push(rival)
+  }
+  return rivals
+}
+
+export interface Reach {
+  /** Whether the variable never holds anything else. */
+  isOnlyValue: boolean
+  sure: Path[]
+  unsure: Path[]
+}
+
+/** With several assignments, only the reads up to the next one surely see `value`. */
+export function reachOf(variable: Variable, target: Path, value: Path): Reach {
+  const initialised = variable.bindings.filter(({ key, parent }) => key === 'id' && parent!.node.init)
+  const others = [...initialised, ...variable.references.filter(writeKind)].filter(
+    ({ node }) => node.start !== target.node.start,
+  )
+  const reads = variable.references.filter((one) => !writeKind(one))
+  if (others.length === 0) return { isOnlyValue: variable.bindings.length === 1, sure: reads, unsure: [] }
+
+  const rivals = rivalsOf(value)
+  const runsWithIt = ({ node }: Path): boolean =>
+    !rivals.some(({ start, end }) => node.start >= start && node.start < end)
+  const ends = others.filter(runsWithIt).map(({ parent }) => parent!.node.end)
+  const until = Math.min(...ends.filter((end) => end > value.node.end))
+  const isSure = ({ node }: Path): boolean => node.start > target.node.start && node.start < until
+  const candidates = reads.filter(runsWithIt)
+  return {
+    isOnlyValue: false,
+    sure: candidates.filter(isSure),
+    unsure: isTemporary(variable) ? [] : candidates.filter((read) => !isSure(read)),
+  }
+}
