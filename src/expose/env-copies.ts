@@ -6,7 +6,9 @@ import { LIMITS } from '../files/limits'
 import type { Matcher } from '../options/patterns'
 import { isCiphertext, isOnlyReference } from '../resolve/definition'
 
-const COMMENTED_OUT = /^[ \t]*#[ \t#]*((?:export )?([\w.-]+)=.*)/
+const COMMENTED_OUT = /^[ \t]*#[ \t#]*((?:export )?([\w.-]+)(?:=.*|[ \t]*=[ \t]*(?:["'`].*|\S+$)))/
+/** `${A:-text}` or `${env:A, 'text'}`. */
+const FALLBACK = /^\$\{(?:\w+:?[-=](.*)|.*,\s*["']([^"']*)["']\s*)\}$/s
 
 export interface Assignment {
   name: string
@@ -15,20 +17,31 @@ export interface Assignment {
   texts: string[]
 }
 
-function toAssignment({ name, value, lost = [], place }: Entry, line = place.line!): Assignment {
-  const texts = [value, ...lost].filter((text) => !isOnlyReference(text) && !isCiphertext(text))
-  return { name, line, texts }
+/** What `text` gives away: nothing, if it only says where the secret is. */
+function literalIn(text: string, entries: ReadonlyMap<string, Entry>): string {
+  if (isCiphertext(text) || text.startsWith('op://')) return ''
+  if (!isOnlyReference(text)) return text
+  // A password may well start with $.
+  if (/^\$\w*[a-z]/.test(text)) return entries.has(text.slice(1)) ? '' : text
+  const [, bare, quoted] = FALLBACK.exec(text) ?? []
+  return quoted ?? (bare?.startsWith('$') ? '' : (bare ?? ''))
 }
 
 function findIn(text: string, file: string, isSecret: Matcher): Assignment[] {
-  const entriesOf = (part: string): Entry[] =>
-    [...parseEnvFile(part, file).entries.values()].filter(({ name }) => isSecret(name))
+  const { entries } = parseEnvFile(text, file)
+  const secretsOf = (all: typeof entries): Entry[] => [...all.values()].filter(({ name }) => isSecret(name))
+  const toAssignment = ({ name, value, lost = [], place }: Entry, line = place.line!): Assignment => ({
+    name,
+    line,
+    texts: [value, ...lost].map((one) => literalIn(one, entries)),
+  })
   // Each on its own, or an open quote in a comment would swallow the lines after it.
   const commented = text.split('\n').flatMap((line, index) => {
-    const [, written, name] = COMMENTED_OUT.exec(line) ?? []
-    return name && isSecret(name) ? entriesOf(written!).map((entry) => toAssignment(entry, index + 1)) : []
+    const [, written, name] = COMMENTED_OUT.exec(line.trimEnd()) ?? []
+    if (!name || !isSecret(name)) return []
+    return secretsOf(parseEnvFile(written!, file).entries).map((entry) => toAssignment(entry, index + 1))
   })
-  return [...entriesOf(text).map((entry) => toAssignment(entry)), ...commented]
+  return [...secretsOf(entries).map((entry) => toAssignment(entry)), ...commented]
 }
 
 /** What an env file assigns to secret names, in comments too. A file that no load would accept gives nothing. */

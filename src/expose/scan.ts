@@ -12,11 +12,15 @@ const GRAM = 4
 const STRIDE = SHORTEST_SCANNED - GRAM + 1
 const FILTER_BITS = 20
 
-const ENV_FILE = /(?:^|[\\/])\.env(?:[._~ -][^\\/]*)?$|\.env$/i
-const TEMPLATE_OR_CODE =
-  /(?<![a-z])(?:example|sample|template|schema)(?:\.env)?$|\.(?:dist|[cm]?js|json|ts|map)$/i
+const ENV_FILE = /(?:^|[\\/._-])env(?:rc)?(?:[._~ -][^\\/]*)?$/i
+const TEMPLATE = /(?<![a-z])(?:example|sample|template|schema)(?:\.env)?$|\.(?:dist|tm?pl)$/i
+const CODE_OR_PROSE = /\.(?:[cm]?js|json|ts|map|css|html?|md)$/i
 
-const isEnvFile = (name: string): boolean => ENV_FILE.test(name) && !TEMPLATE_OR_CODE.test(name)
+function isEnvFile(asset: string): boolean {
+  // webpack writes `a.env?v=1` as `a.env`.
+  const name = asset.replace(/[?#][^\\/]*$/, '')
+  return ENV_FILE.test(name) && !TEMPLATE.test(name) && !CODE_OR_PROSE.test(name)
+}
 
 interface Needle {
   bytes: Buffer

@@ -36,7 +36,7 @@ export function writtenText({ node }: Definition): string {
 
 export const CIPHERTEXT_START = 'encrypted:'
 
-export function isCiphertext(value: unknown): value is string {
+export function isCiphertext(value: unknown): value is `${typeof CIPHERTEXT_START}${string}` {
   return (
     typeof value === 'string' &&
     value.startsWith(CIPHERTEXT_START) &&

@@ -42,6 +42,10 @@ describe('an output file that is named like an env file', () => {
     ['commented out, after an open quote in a comment', '# DB_Q="\n#DB_P="long-enough"'],
     ['saved with CRLF and a mark', '\ufeffA=1\r\nDB_P=long-enough\r\n'],
     ['saved as UTF-16', Buffer.from('\ufeffA=1\r\nDB_P=long-enough', 'utf16le')],
+    ['commented out, with spaces', '\n# DB_P = long-enough '],
+    ['like a reference', "\nDB_P='$uperSecret123'"],
+    ['a fallback', '\nDB_P=${OTHER:-long-enough}'],
+    ['the fallback of a source', "\nDB_P=${env:OTHER, 'long-enough'}"],
   ])('gives the name and line of a secret that is %s', (_, content) => {
     expect(found(content)).toEqual(['DB_P on line 2'])
   })
@@ -50,6 +54,11 @@ describe('an output file that is named like an env file', () => {
     ['short', 'DB_P=secret # a longer remark'],
     ['a reference', 'DB_P=${ssm:/app/password}'],
     ['encrypted', `DB_P="encrypted:${'BDq1'.repeat(30)}"`],
+    ['a bare reference', 'DB_P=$DATABASE_PASSWORD'],
+    ['a reference to another line', 'other_name=x\nDB_P=$other_name'],
+    ['a chain of references', 'DB_P=${FIRST:-${SECOND_CHOICE}}'],
+    ['in 1Password', 'DB_P=op://vault/item/field'],
+    ['explained', '# DB_P = the password of the database'],
     ['only described', '# DB_P: the password of the database'],
     ['in a file that cannot be decoded', Buffer.from([255, 254, 0, 0, 65, 0, 0, 0])],
   ])('passes if the secret is %s', (_, content) => expect(found(content)).toEqual([]))
@@ -61,6 +70,13 @@ describe('an output file that is named like an env file', () => {
     ['.env~', 1],
     ['.env copy', 1],
     ['PROD.ENV', 1],
+    ['prod.env.bak', 1],
+    ['env.production', 1],
+    ['.envrc', 1],
+    ['prod.env?v=3f2a', 1],
+    ['.env.example?v=3f2a', 0],
+    ['.env.tpl', 0],
+    ['docs/env.md', 0],
     ['.env.example', 0],
     ['.env.local.sample', 0],
     ['.env_example', 0],
