@@ -29,7 +29,7 @@ function isReachedByLink(file: string): boolean {
   return fs.existsSync(file) && fs.realpathSync.native(file) !== file
 }
 
-function isLink(file: string): boolean {
+export function isLink(file: string): boolean {
   try {
     return fs.lstatSync(file, { throwIfNoEntry: false })?.isSymbolicLink() === true
   } catch {
@@ -71,9 +71,11 @@ export class FileReader {
 
   /** Links to folders that hold our files. Only for watchers that would not watch all that is in them. */
   get linkedFolders(): string[] {
-    return this.stamped(isFileStamp)
-      .filter(isReachedByLink)
-      .flatMap((file) => trailOf(file).folders)
+    return [...new Set([...this.stamps.keys()].flatMap((file) => trailOf(file).folders))]
+  }
+
+  get hasLinks(): boolean {
+    return [...this.stamps.keys()].some((file) => trailOf(file).targets.length > 0)
   }
 
   hasChanged(): boolean {

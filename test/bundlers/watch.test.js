@@ -1,5 +1,5 @@
 const fs = require('node:fs')
-const { HOSTS, read, watch, WEBPACKS } = require('../support/build')
+const { HOSTS, read, watch } = require('../support/build')
 
 describe.each(HOSTS)('%s in watch mode', (host) => {
   test('follows edits, fails on a bad one and recovers', async () => {
@@ -70,12 +70,31 @@ describe.each(HOSTS)('%s in watch mode', (host) => {
   })
 })
 
-test.each(WEBPACKS)('%s follows a link to a folder that is pointed elsewhere', async (host) => {
-  const spec = { files: { 'a/.env': 'A=1', 'b/.env': 'A=2' }, links: { current: 'a' }, source: read('A') }
-  const watcher = watch({ ...spec, options: { path: 'current/.env' } }, host)
-  expect((await watcher.next()).run()).toEqual(['1'])
-  fs.symlinkSync('b', 'next')
-  fs.renameSync('next', 'current')
-  expect((await watcher.next()).run()).toEqual(['2'])
-  expect((await watcher.next({ 'b/.env': 'A=3' })).run()).toEqual(['3'])
+describe.each(HOSTS)('%s with links', (host) => {
+  const repoint = (link, target) => {
+    fs.symlinkSync(target, 'next')
+    fs.renameSync('next', link)
+  }
+
+  test('follows a link to a folder that is pointed elsewhere', async () => {
+    const files = { 'empty/notes': '', 'a/.env': 'A=1', 'b/.env': 'A=2' }
+    const spec = { files, links: { current: 'empty' }, source: read('A'), options: { path: 'current/.env' } }
+    const watcher = watch(spec, host)
+    expect((await watcher.next()).run()).toEqual([undefined])
+    repoint('current', 'a')
+    expect((await watcher.next()).run()).toEqual(['1'])
+    repoint('current', 'b')
+    expect((await watcher.next()).run()).toEqual(['2'])
+    expect((await watcher.next({ 'b/.env': 'A=3' })).run()).toEqual(['3'])
+  })
+
+  test('follows a link in a chain that is pointed elsewhere, after it led in a circle', async () => {
+    const spec = { files: { one: 'A=1', two: 'A=2' }, links: { '.env': 'middle', middle: '.env' } }
+    const watcher = watch({ ...spec, source: read('A') }, host)
+    expect((await watcher.next()).output).not.toMatch(/"[12]"/)
+    repoint('middle', 'one')
+    expect((await watcher.next()).run()).toEqual(['1'])
+    repoint('middle', 'two')
+    expect((await watcher.next()).run()).toEqual(['2'])
+  })
 })
