@@ -109,6 +109,12 @@ describe.each(HOSTS)('%s', (host) => {
     })
   })
 
+  test('on Node, an alias sees its write where another plugin defines the whole object', async () => {
+    const source = 'const env = process.env; env.X = "x"; globalThis.result = [env.X, env.CITY]'
+    const define = host === 'rollup' ? undefined : { 'process.env': '{"BUILD":"b7"}' }
+    expect((await build({ files, source, define, target: 'node' }, host)).run({})).toEqual(['x', 'Oslo'])
+  })
+
   test('an alias keeps its object when process.env gets another', async () => {
     const source = `const old = process.env
       process.env = {}

@@ -113,9 +113,10 @@ export class Rewriter {
     const { kind } = this.answer(key)
     if (kind === 'foreign' && !isAliased && !this.policy.isEmbedded(key)) return undefined
     if (kind !== 'unset') return { code: this.codeOf(key)! }
+    // Spelled out, or webpack would hand it to a plugin that defines the whole object.
+    if (isAliased && this.mayBeInStub(key)) return { code: anchor.node.name! + memberAccess(key) }
     if (!this.policy.isStubbed) return undefined
-    if (this.mayBeInStub(key))
-      return { code: (isAliased ? anchor.node.name! : this.stub()) + memberAccess(key) }
+    if (this.mayBeInStub(key)) return { code: this.stub() + memberAccess(key) }
     // A string has members of its own, such as `length` and `link`.
     return { code: key in Object(STUB) ? UNDEFINED : STUB + memberAccess(key) }
   }
