@@ -6,7 +6,13 @@ import { LIMITS } from '../files/limits'
 import type { Matcher } from '../options/patterns'
 import { isCiphertext, isOnlyReference } from '../resolve/definition'
 
-const COMMENTED_OUT = /^[ \t]*#[ \t#]*((?:export )?([\w.-]+)(?:=.*|[ \t]*=[ \t]*(?:["'`].*|\S+$)))/
+/** In a comment or a shell command. With spaces around `=`, a value that goes on is prose. */
+const LOOSE_ASSIGNMENT =
+  /(?<![\w.{-])([\w.-]+)(?:=("[^"]*"|'[^']*'|\$\{[^{}]*\}(?!\S)|\S+)|[ \t]*=[ \t]*("[^"]*"|'[^']*'|\S+$))/g
+/** The start of a line that dotenv reads. */
+const FIRST_NAME = /^\s*(?:export\s+)?[\w.-]+\s*=/
+const REFERENCE = /^\$\{?(\w+)/
+const MOST_REFERENCES = 8
 /** `${A:-text}` or `${env:A, 'text'}`. */
 const FALLBACK = /^\$\{(?:\w+:?[-=](.*)|.*,\s*["']([^"']*)["']\s*)\}$/s
 
@@ -17,31 +23,34 @@ export interface Assignment {
   texts: string[]
 }
 
-/** What `text` gives away: nothing, if it only says where the secret is. */
-function literalIn(text: string, entries: ReadonlyMap<string, Entry>): string {
-  if (isCiphertext(text) || text.startsWith('op://')) return ''
-  if (!isOnlyReference(text)) return text
-  // A password may well start with $.
-  if (/^\$\w*[a-z]/.test(text)) return entries.has(text.slice(1)) ? '' : text
+/** What `text` gives away: nothing, if it only names a place outside the file. */
+function literalsIn(text: string, entries: ReadonlyMap<string, Entry>, depth = 0): string[] {
+  if (isCiphertext(text) || text.startsWith('op://')) return []
+  if (!isOnlyReference(text)) return [text]
   const [, bare, quoted] = FALLBACK.exec(text) ?? []
-  return quoted ?? (bare?.startsWith('$') ? '' : (bare ?? ''))
+  const fallback = quoted ?? (bare?.startsWith('$') ? '' : (bare ?? ''))
+  const named = entries.get(REFERENCE.exec(text)?.[1] ?? '')
+  // A password may well start with $.
+  if (!named) return [/^\$\w*[a-z]/.test(text) ? text : fallback]
+  return [fallback, ...(depth < MOST_REFERENCES ? literalsIn(named.value, entries, depth + 1) : [])]
 }
 
 function findIn(text: string, file: string, isSecret: Matcher): Assignment[] {
   const { entries } = parseEnvFile(text, file)
-  const secretsOf = (all: typeof entries): Entry[] => [...all.values()].filter(({ name }) => isSecret(name))
-  const toAssignment = ({ name, value, lost = [], place }: Entry, line = place.line!): Assignment => ({
-    name,
-    line,
-    texts: [value, ...lost].map((one) => literalIn(one, entries)),
-  })
-  // Each on its own, or an open quote in a comment would swallow the lines after it.
-  const commented = text.split('\n').flatMap((line, index) => {
-    const [, written, name] = COMMENTED_OUT.exec(line.trimEnd()) ?? []
-    if (!name || !isSecret(name)) return []
-    return secretsOf(parseEnvFile(written!, file).entries).map((entry) => toAssignment(entry, index + 1))
-  })
-  return [...secretsOf(entries).map((entry) => toAssignment(entry)), ...commented]
+  const assignment = (name: string, line: number, values: string[]): Assignment[] =>
+    isSecret(name) ? [{ name, line, texts: values.flatMap((value) => literalsIn(value, entries)) }] : []
+  const parsed = [...entries.values()].flatMap(({ name, value, lost = [], place }) =>
+    assignment(name, place.line!, [value, ...lost]),
+  )
+  const loose = text
+    .split('\n')
+    .flatMap((line, index) =>
+      [...line.replace(FIRST_NAME, '').trimEnd().matchAll(LOOSE_ASSIGNMENT)].flatMap(
+        ([, name, tight, spaced]) =>
+          assignment(name!, index + 1, [(tight ?? spaced!).replace(/^(["'])(.*)\1$/, '$2')]),
+      ),
+    )
+  return [...parsed, ...loose]
 }
 
 /** What an env file assigns to secret names, in comments too. A file that no load would accept gives nothing. */

@@ -3,17 +3,13 @@ import { MASK } from '../diagnostics/mask'
 import type { Secrecy } from '../files/nodes'
 import type { Matcher } from '../options/patterns'
 import { showSecrecy } from '../resolve/variable'
-import { spellingsOf } from './spellings'
+import { Needles, SHORTEST_SCANNED } from './needles'
+import { spellingsOf, tracesOf } from './spellings'
 
-/** Shorter values turn up in ordinary code by chance. */
-export const SHORTEST_SCANNED = 8
-const GRAM = 4
-/** Any SHORTEST_SCANNED bytes hold a whole gram that starts at a multiple of this. */
-const STRIDE = SHORTEST_SCANNED - GRAM + 1
-const FILTER_BITS = 20
+export { SHORTEST_SCANNED }
 
-const ENV_FILE = /(?:^|[\\/._-])env(?:rc)?(?:[._~ -][^\\/]*)?$/i
-const TEMPLATE = /(?<![a-z])(?:example|sample|template|schema)(?:\.env)?$|\.(?:dist|tm?pl)$/i
+const ENV_FILE = /(?:^|[\\/._-])env(?:rc)?(?:[._~ -][^\\/]*)?$|\.dev\.vars[^\\/]*$/i
+const TEMPLATE = /(?<![a-z])(?:example|sample|template|schema)(?:\.env|\.txt)?$|\.(?:dist|tm?pl)$/i
 const CODE_OR_PROSE = /\.(?:[cm]?js|json|ts|map|css|html?|md)$/i
 
 function isEnvFile(asset: string): boolean {
@@ -22,80 +18,49 @@ function isEnvFile(asset: string): boolean {
   return ENV_FILE.test(name) && !TEMPLATE.test(name) && !CODE_OR_PROSE.test(name)
 }
 
-interface Needle {
-  bytes: Buffer
-  /** Where the gram stands in it. */
-  offset: number
-  secret: Secrecy
+type Secret = readonly [string, Secrecy]
+
+function addTo<Owner>(needles: Needles<Owner>, value: string, texts: Iterable<string>, owner: Owner): void {
+  for (const text of texts) needles.add(Buffer.from(text), owner)
+  // A copied file keeps the encoding in which PowerShell saved it.
+  needles.add(Buffer.from(value, 'utf16le').subarray(0, -1), owner)
 }
 
-const slotOf = (gram: number): number => Math.imul(gram, 0x9e3779b1) >>> (32 - FILTER_BITS)
-
-const gramAt = (bytes: Buffer, at: number): number =>
-  bytes[at]! | (bytes[at + 1]! << 8) | (bytes[at + 2]! << 16) | (bytes[at + 3]! << 24)
-
-/** Looks for all spellings of all secrets in one pass, so that its time does not grow with their number. */
+/** A secret has dozens of spellings, so they are worked out only once a file shows a trace of it. */
 export class SecretScanner {
-  private readonly filter = new Uint8Array(1 << FILTER_BITS)
-  private readonly needles = new Map<number, Needle[]>()
+  private readonly traces = new Needles<Secret>()
+  private readonly spellings = new Needles<Secrecy>()
+  private readonly spelled = new Set<Secret>()
 
   constructor(
-    secrets: Iterable<readonly [string, Secrecy]>,
+    secrets: Iterable<Secret>,
     private readonly isSecret: Matcher = () => false,
   ) {
-    for (const [value, secret] of secrets) {
-      for (const spelling of spellingsOf(value)) this.add(Buffer.from(spelling), secret)
-      // A copied file keeps the encoding in which PowerShell saved it.
-      this.add(Buffer.from(value, 'utf16le').subarray(0, -1), secret)
-    }
-  }
-
-  private add(bytes: Buffer, secret: Secrecy): void {
-    if (bytes.length < SHORTEST_SCANNED) return
-    // Secrets often share a start, such as sk_live_, so the grams come from the middle.
-    const first = (bytes.length - SHORTEST_SCANNED) >> 1
-    for (let offset = first; offset < first + STRIDE; offset++) {
-      const gram = gramAt(bytes, offset)
-      this.filter[slotOf(gram)] = 1
-      const sharing = this.needles.get(gram) ?? []
-      sharing.push({ bytes, offset, secret })
-      this.needles.set(gram, sharing)
-    }
-  }
-
-  /** The first place from `from` on whose gram may be a needle's. Small, so that it is soon compiled. */
-  private nextCandidate(view: DataView, from: number): number {
-    const { filter } = this
-    const last = view.byteLength - GRAM
-    for (let at = from; at <= last; at += STRIDE) if (filter[slotOf(view.getInt32(at, true))] !== 0) return at
-    return -1
+    for (const secret of secrets) addTo(this.traces, secret[0], tracesOf(secret[0]), secret)
   }
 
   private find(content: Buffer): Set<Secrecy> {
-    const found = new Set<Secrecy>()
-    const view = new DataView(content.buffer, content.byteOffset, content.length)
-    for (let at = this.nextCandidate(view, 0); at >= 0; at = this.nextCandidate(view, at + STRIDE)) {
-      for (const { bytes, offset, secret } of this.needles.get(gramAt(content, at)) ?? []) {
-        const [start, end] = [at - offset, at - offset + bytes.length]
-        if (start < 0 || end > content.length || content[start] !== bytes[0] || found.has(secret)) continue
-        if (bytes.compare(content, start, end) === 0) found.add(secret)
-      }
+    const suspects = this.traces.find(content)
+    for (const suspect of suspects) {
+      const [value, secrecy] = suspect
+      if (!this.spelled.has(suspect)) addTo(this.spellings, value, spellingsOf(value), secrecy)
+      this.spelled.add(suspect)
     }
-    return found
+    return suspects.size > 0 ? this.spellings.find(content) : new Set()
   }
 
   get knowsValues(): boolean {
-    return this.needles.size > 0
+    return !this.traces.isEmpty
   }
 
-  /** Whether the output file `name` is worth reading. */
-  concerns(name: string): boolean {
-    return this.knowsValues || isEnvFile(name)
+  /** Whether the output file `name` is worth reading. `origin` is the file that it is a copy of. */
+  concerns(name: string, origin = ''): boolean {
+    return this.knowsValues || isEnvFile(name) || isEnvFile(origin)
   }
 
   /** One error for each secret that the output file `name` holds. */
-  scan(name: string, content: string | Uint8Array): Diagnostic[] {
-    if (!this.concerns(name)) return []
+  scan(name: string, content: string | Uint8Array, origin = ''): Diagnostic[] {
+    if (!this.concerns(name, origin)) return []
     const bytes =
       typeof content === 'string'
         ? Buffer.from(content)
@@ -113,7 +78,7 @@ export class SecretScanner {
         'Look for the value in your source, in copied files and in what other plugins define.',
       ),
     )
-    if (known.length > 0 || !isEnvFile(name)) return known
+    if (known.length > 0 || !(isEnvFile(name) || isEnvFile(origin))) return known
     const { findSecretAssignments } = require('./env-copies') as typeof import('./env-copies')
     return findSecretAssignments(bytes, name, this.isSecret)
       .filter(({ texts }) => texts.some(({ length }) => length >= SHORTEST_SCANNED))

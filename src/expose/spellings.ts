@@ -1,6 +1,11 @@
+import { SHORTEST_SCANNED } from './needles'
+
+const PRIVATE_KEY = 'PRIVATE KEY-----'
 const HTML_ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' }
 
 const jsonEscaped = (text: string): string => JSON.stringify(text).slice(1, -1)
+const withBareQuotes = (json: string): string =>
+  json.replace(/\\(.)/g, (pair, char: string) => (char === '"' ? char : pair))
 const hex = (char: string, width: number): string => char.charCodeAt(0).toString(16).padStart(width, '0')
 
 /** Tools differ in the case of hex digits, and in whether they use \xe9 and \u{1f600}. */
@@ -25,7 +30,7 @@ function asciiOnly(text: string): string[] {
 /** As bundlers, minifiers and serialisers write a string. */
 function escapes(text: string): string[] {
   const json = jsonEscaped(text)
-  const bare = json.replace(/\\(.)/g, (pair, char: string) => (char === '"' ? char : pair))
+  const bare = withBareQuotes(json)
   const quoted = [
     json,
     bare,
@@ -41,18 +46,42 @@ function escapes(text: string): string[] {
     one.replace(/[<>&]/g, (char) => `\\u${hex(char, 4)}`),
     one.replace(/[<>/]/g, (char) => `\\u${hex(char, 4).toUpperCase()}`),
     ...asciiOnly(one),
+    ...asciiOnly(one.replaceAll('/', '\\/')),
   ])
 }
+
+/** A string in a string in a string, each between whichever quotes its tool chose. */
+function nestedLiterals(text: string): string[] {
+  if (!/["'`\\]|[^ -~]/.test(text)) return []
+  const wrap = (inner: string): string[] => {
+    const bare = withBareQuotes(jsonEscaped(inner))
+    return [...'"\'`'].map((quote) => bare.replaceAll(quote, `\\${quote}`))
+  }
+  const twice = [...new Set(wrap(text).flatMap(wrap))]
+  return [...twice, ...twice.flatMap(wrap)]
+}
+
+/** What `URL` encodes in a password, in a path (without and with ^), in a query and in a fragment. */
+const URL_PART_SETS = [
+  /[^\w!$%&'()*+,.~-]/gu,
+  /[^!-~]|["#<>?`{}]/gu,
+  /[^!-~]|["#<>?`{}^]/gu,
+  /[^!-~]|["#<>']/gu,
+  /[^!-~]|["<>`]/gu,
+]
+
+const percentEncoded = (char: string): string => (char === "'" ? '%27' : encodeURIComponent(char))
 
 function urlEncodings(text: string): string[] {
   const form = new URLSearchParams({ '': text }).toString().slice(1)
   const whole = Buffer.from(text).toString()
   const component = encodeURIComponent(whole)
   const strict = component.replace(/[!'()*]/g, (char) => `%${hex(char, 2).toUpperCase()}`)
-  return [form, component, strict, encodeURI(whole)].flatMap((one) => [
-    one,
-    one.replace(/%../g, (code) => code.toLowerCase()),
-  ])
+  const parts = URL_PART_SETS.map((set) => whole.replace(set, percentEncoded))
+  // Python's quote() leaves slashes.
+  return [
+    ...new Set([form, component, strict, strict.replaceAll('%2F', '/'), encodeURI(whole), ...parts]),
+  ].flatMap((one) => [one, one.replace(/%../g, (code) => code.toLowerCase())])
 }
 
 function htmlEscapes(text: string): string[] {
@@ -83,14 +112,21 @@ export function spellingsOf(secret: string): Set<string> {
   // A JSON module is escaped into a string, an `eval` devtool escapes that again, and an inline map encodes it.
   const inJson = jsonEscaped(jsonEscaped(secret))
   const nested = inJson === secret ? once : [...once, ...escapes(jsonEscaped(secret))]
-  const twice = [...new Set([...nested, ...nested.map(jsonEscaped)])]
+  const twice = [...new Set([...nested, ...nested.map(jsonEscaped), ...nestedLiterals(secret)])]
   const encoded = isPlain ? [] : [...urlEncodings(secret), ...htmlEscapes(secret)]
   // One line of a private key gives it away, however its line ends are written.
-  const lines = secret.includes('PRIVATE KEY-----') ? (secret.match(/[A-Za-z\d+/]{64}/g)?.slice(1) ?? []) : []
+  const lines = secret.includes(PRIVATE_KEY) ? (secret.match(/[A-Za-z\d+/]{64}/g)?.slice(1) ?? []) : []
   return new Set([
     ...lines,
     ...twice,
     ...encoded,
     ...[...new Set([...twice, ...encoded])].flatMap(base64Cores),
   ])
+}
+
+/** Few texts, of which every spelling holds one: no escape touches a run of letters and digits. */
+export function tracesOf(secret: string): Iterable<string> {
+  const run = secret.split(/[^A-Za-z\d]+/).reduce((best, one) => (one.length > best.length ? one : best))
+  if (run.length < SHORTEST_SCANNED || secret.includes(PRIVATE_KEY)) return spellingsOf(secret)
+  return new Set([run, ...base64Cores(run)])
 }

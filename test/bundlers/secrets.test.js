@@ -269,6 +269,27 @@ describe.each(WEBPACKS)('%s', (host) => {
     },
   )
 
+  test.each(['a"b-71qZ-c', "a'b-71qZ-c", 'a"b\'c\\d-71qZ'])(
+    'the scan sees %s in a minified JSON module under eval',
+    async (value) => {
+      const json = JSON.stringify({ value, padding: 'x'.repeat(30) })
+      const spec = { files: { '.env': `DB_P=\`${value}\``, 'src/a.json': json }, options, mode: 'production' }
+      const source = 'globalThis.a = require("./a.json")'
+      const built = await build({ ...spec, source, config: { devtool: 'eval' } }, host)
+      expect(built.errors).toContain('holds the secret DB_P')
+    },
+  )
+
+  test('an env file that becomes an asset is known by its first name', async () => {
+    const source = 'globalThis.a = new URL("./.env.production", import.meta.url)'
+    const built = await build(
+      { files: { 'src/.env.production': 'DB_P=live-71qZ-0042' }, source, options },
+      host,
+    )
+    expect(built.errors).toContain('holds the secret DB_P on line 1')
+    expect(built.files).toEqual({})
+  })
+
   test('the scan sees a JSON module under eval, and a file before it is compressed', async () => {
     const json = {
       files: { ...files, 'src/a.json': JSON.stringify({ PASS }) },

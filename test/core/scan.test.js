@@ -9,6 +9,11 @@ const SPELLINGS = {
   JSON: json,
   'JSON in JSON': (text) => json(json(text)),
   URL: encodeURIComponent,
+  "a URL's password": (password) => Object.assign(new URL('db://host'), { password }).href,
+  'PHP JSON': (text) =>
+    json(text)
+      .replaceAll('/', '\\/')
+      .replace(/[^ -~]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`),
   form: (text) => new URLSearchParams({ a: text }).toString(),
   base64: (text) => Buffer.from(text).toString('base64'),
   base64url: (text) => Buffer.from(text).toString('base64url'),
@@ -16,15 +21,35 @@ const SPELLINGS = {
   'UTF-16': (text) => Buffer.from(text, 'utf16le'),
 }
 const text = (minLength, maxLength) =>
-  fc.string({ unit: fc.constantFrom(...'abcXYZ019 /+"\'\\<&%é€\n'), minLength, maxLength })
+  fc.string({ unit: fc.constantFrom(...'abcXYZ019 /+"\'\\<&%@$=é€\n'), minLength, maxLength })
 
 test.each(Object.keys(SPELLINGS))('any secret of 8 characters is found at any offset in %s', (name) => {
-  const property = fc.property(text(8, 20), text(0, 9), text(0, 4), (secret, before, after) => {
-    const scanner = new SecretScanner([[secret, ['KEY']]])
-    expect(scanner.scan('f', SPELLINGS[name](before + secret + after))).toHaveLength(1)
-    expect(scanner.scan('f', SPELLINGS[name](`${secret.slice(0, 4)}~${secret.slice(4)}`))).toHaveLength(0)
-  })
-  fc.assert(property, { seed: 20261220, numRuns: 60 })
+  const withLongRun = fc.tuple(text(0, 3), text(1, 6)).map(([start, end]) => `${start}k7Qx2Lp9${end}`)
+  const property = fc.property(
+    fc.oneof(text(8, 20), withLongRun),
+    text(0, 9),
+    text(0, 4),
+    (secret, before, after) => {
+      const scanner = new SecretScanner([[secret, ['KEY']]])
+      expect(scanner.scan('f', SPELLINGS[name](before + secret + after))).toHaveLength(1)
+      expect(scanner.scan('f', SPELLINGS[name](`${secret.slice(0, 4)}~${secret.slice(4)}`))).toHaveLength(0)
+    },
+  )
+  fc.assert(property, { seed: 20261220, numRuns: 120 })
+})
+
+test('a file with only the longest word of a secret passes, before and after one with all of it', () => {
+  const scanner = new SecretScanner([['db://a:b@production', ['DSN']]])
+  const counts = ['production', '"db://a:b@production"', 'production'].map(
+    (one) => scanner.scan('f', one).length,
+  )
+  expect(counts).toEqual([0, 1, 0])
+})
+
+test.each(['pathname', 'search', 'hash'])("a secret is found in a URL's %s", (part) => {
+  const secret = "a b@$&='^|`{é}[z]"
+  const { href } = Object.assign(new URL('https://host'), { [part]: secret })
+  expect(new SecretScanner([[secret, ['KEY']]]).scan('f', href)).toHaveLength(1)
 })
 
 describe('an output file that is named like an env file', () => {
@@ -43,6 +68,12 @@ describe('an output file that is named like an env file', () => {
     ['saved with CRLF and a mark', '\ufeffA=1\r\nDB_P=long-enough\r\n'],
     ['saved as UTF-16', Buffer.from('\ufeffA=1\r\nDB_P=long-enough', 'utf16le')],
     ['commented out, with spaces', '\n# DB_P = long-enough '],
+    ['commented out in another style', '\n; DB_P=long-enough'],
+    ['in a remark', '\n# old: DB_P=long-enough, until May'],
+    ['in a comment after a value', '\nA=1 # DB_P=long-enough'],
+    ['in a shell command', '\ndeclare -x DB_P="long enough"'],
+    ['the second of a line', '\nexport A=1 DB_P=long-enough'],
+    ['on another line', 'A=long-enough\nDB_P=${B}\nB=$A'],
     ['like a reference', "\nDB_P='$uperSecret123'"],
     ['a fallback', '\nDB_P=${OTHER:-long-enough}'],
     ['the fallback of a source', "\nDB_P=${env:OTHER, 'long-enough'}"],
@@ -57,6 +88,8 @@ describe('an output file that is named like an env file', () => {
     ['a bare reference', 'DB_P=$DATABASE_PASSWORD'],
     ['a reference to another line', 'other_name=x\nDB_P=$other_name'],
     ['a chain of references', 'DB_P=${FIRST:-${SECOND_CHOICE}}'],
+    ['a reference to itself', 'DB_P=${DB_P}'],
+    ['a reference in a comment', '# DB_P=${env:OTHER, null}'],
     ['in 1Password', 'DB_P=op://vault/item/field'],
     ['explained', '# DB_P = the password of the database'],
     ['only described', '# DB_P: the password of the database'],
@@ -73,6 +106,8 @@ describe('an output file that is named like an env file', () => {
     ['prod.env.bak', 1],
     ['env.production', 1],
     ['.envrc', 1],
+    ['.dev.vars', 1],
+    ['.env.example.txt', 0],
     ['prod.env?v=3f2a', 1],
     ['.env.example?v=3f2a', 0],
     ['.env.tpl', 0],

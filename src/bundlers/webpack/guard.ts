@@ -11,10 +11,10 @@ export function guardOutput(build: Build): void {
     if (!scanner) return []
     const seen = scanned.get(compilation) ?? new Map<string, unknown>()
     scanned.set(compilation, seen)
-    return compilation.getAssets().flatMap(({ name, source }) => {
-      if (seen.get(name) === source || !scanner.concerns(name)) return []
+    return compilation.getAssets().flatMap(({ name, source, info }) => {
+      if (seen.get(name) === source || !scanner.concerns(name, info.sourceFilename)) return []
       seen.set(name, source)
-      const leaks = scanner.scan(name, source.buffer?.() ?? source.source())
+      const leaks = scanner.scan(name, source.buffer?.() ?? source.source(), info.sourceFilename)
       build.report(compilation, leaks)
       return leaks.length > 0 ? [name] : []
     })
