@@ -11,6 +11,8 @@ const LOOSE_ASSIGNMENT =
   /(?<![\w.{-])([\w.-]+)(?:=("[^"]*"|'[^']*'|\$\{[^{}]*\}(?!\S)|\S+)|[ \t]*=[ \t]*("[^"]*"|'[^']*'|\S+$))/g
 /** The start of a line that dotenv reads. */
 const FIRST_NAME = /^\s*(?:export\s+)?[\w.-]+\s*=/
+/** The start of one that it would read without the `#`. */
+const COMMENTED_OUT = /^[ \t]*#[ \t#]*(?:export )?([\w.-]+)=/
 const REFERENCE = /^\$\{?(\w+)/
 const MOST_REFERENCES = 8
 /** `${A:-text}` or `${env:A, 'text'}`. */
@@ -39,18 +41,25 @@ function findIn(text: string, file: string, isSecret: Matcher): Assignment[] {
   const { entries } = parseEnvFile(text, file)
   const assignment = (name: string, line: number, values: string[]): Assignment[] =>
     isSecret(name) ? [{ name, line, texts: values.flatMap((value) => literalsIn(value, entries)) }] : []
-  const parsed = [...entries.values()].flatMap(({ name, value, lost = [], place }) =>
-    assignment(name, place.line!, [value, ...lost]),
-  )
-  const loose = text
-    .split('\n')
-    .flatMap((line, index) =>
-      [...line.replace(FIRST_NAME, '').trimEnd().matchAll(LOOSE_ASSIGNMENT)].flatMap(
-        ([, name, tight, spaced]) =>
-          assignment(name!, index + 1, [(tight ?? spaced!).replace(/^(["'])(.*)\1$/, '$2')]),
-      ),
+  const parsed = (all: Iterable<Entry>, line?: number): Assignment[] =>
+    [...all].flatMap(({ name, value, lost = [], place }) =>
+      assignment(name, line ?? place.line!, [value, ...lost]),
     )
-  return [...parsed, ...loose]
+  const loose = (rest: string, line: number): Assignment[] =>
+    [...rest.trimEnd().matchAll(LOOSE_ASSIGNMENT)].flatMap(([, name, tight, spaced]) =>
+      assignment(name!, line, [(tight ?? spaced!).replace(/^(["'])(.*)\1$/, '$2')]),
+    )
+  const unread = text.split('\n').flatMap((line, index) => {
+    const [start, name] = COMMENTED_OUT.exec(line) ?? []
+    if (!name || !isSecret(name)) return loose(line.replace(FIRST_NAME, ''), index + 1)
+    // Each on its own, or an open quote in a comment would swallow the lines after it.
+    const rest = line.slice(start!.length)
+    return [
+      ...parsed(parseEnvFile(`${name}=${rest}`, file).entries.values(), index + 1),
+      ...loose(rest, index + 1),
+    ]
+  })
+  return [...parsed(entries.values()), ...unread]
 }
 
 /** What an env file assigns to secret names, in comments too. A file that no load would accept gives nothing. */

@@ -68,6 +68,8 @@ describe('an output file that is named like an env file', () => {
     ['saved with CRLF and a mark', '\ufeffA=1\r\nDB_P=long-enough\r\n'],
     ['saved as UTF-16', Buffer.from('\ufeffA=1\r\nDB_P=long-enough', 'utf16le')],
     ['commented out, with spaces', '\n# DB_P = long-enough '],
+    ['commented out, and several words', '\n# DB_P=two long words'],
+    ['commented out, in backticks', '\n# DB_P=`two long words`'],
     ['commented out in another style', '\n; DB_P=long-enough'],
     ['in a remark', '\n# old: DB_P=long-enough, until May'],
     ['in a comment after a value', '\nA=1 # DB_P=long-enough'],
