@@ -18,6 +18,8 @@ function isEnvFile(asset: string): boolean {
   return ENV_FILE.test(name) && !TEMPLATE.test(name) && !CODE_OR_PROSE.test(name)
 }
 
+const isEnvCopy = (name: string, origin: string): boolean => isEnvFile(name) || isEnvFile(origin)
+
 type Secret = readonly [string, Secrecy]
 
 function addTo<Owner>(needles: Needles<Owner>, value: string, texts: Iterable<string>, owner: Owner): void {
@@ -55,7 +57,7 @@ export class SecretScanner {
 
   /** Whether the output file `name` is worth reading. `origin` is the file that it is a copy of. */
   concerns(name: string, origin = ''): boolean {
-    return this.knowsValues || isEnvFile(name) || isEnvFile(origin)
+    return this.knowsValues || isEnvCopy(name, origin)
   }
 
   /** One error for each secret that the output file `name` holds. */
@@ -78,7 +80,7 @@ export class SecretScanner {
         'Look for the value in your source, in copied files and in what other plugins define.',
       ),
     )
-    if (known.length > 0 || !(isEnvFile(name) || isEnvFile(origin))) return known
+    if (known.length > 0 || !isEnvCopy(name, origin)) return known
     const { findSecretAssignments } = require('./env-copies') as typeof import('./env-copies')
     return findSecretAssignments(bytes, name, this.isSecret)
       .filter(({ texts }) => texts.some(({ length }) => length >= SHORTEST_SCANNED))

@@ -65,9 +65,13 @@ export class ModuleTransform {
     if (!host.isGuessing) markDeadSites()
     for (const use of uses) {
       const edit = rewriter.rewrite(use)
-      const { start, end } = (edit?.code === undefined ? wrappedBy(use) : use.path).node
-      if (edit?.code !== undefined) this.edited.update(start, end, shorthandKey(use) + edit.code)
-      else if (edit) this.edited.prependRight(start, edit.before).appendLeft(end, edit.after)
+      if (edit?.code !== undefined) {
+        const { start, end } = use.path.node
+        this.edited.update(start, end, shorthandKey(use) + edit.code)
+      } else if (edit) {
+        const { start, end } = wrappedBy(use).node
+        this.edited.prependRight(start, edit.before).appendLeft(end, edit.after)
+      }
     }
     if (rewriter.footer) this.edited.append(rewriter.footer)
     if (host.isGuessing) markDeadSites()
